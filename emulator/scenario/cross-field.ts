@@ -1,0 +1,135 @@
+/** The rules that involve more than one key: values that follow from others, and values that contradict others. */
+import { MAX_NAME_BYTES } from '../../src/wire/limits.ts';
+import type { KeyPath } from './key-path.ts';
+import { type Problem, shown } from './problems.ts';
+import type { Scenario } from './schema.ts';
+
+const SHORT_RUN_SECONDS = 1000;
+
+/** With shorter legs, a run would spend its time drawing waypoints. */
+const MIN_LEG_SECONDS = 0.1;
+
+/** Keys whose value follows from other keys unless the user gives one. */
+export const DERIVED_KEYS = [
+  'warmup',
+  'nodes',
+  'area.width',
+  'area.height',
+  'mobility.model',
+  'replication.initialReplicas',
+] as const;
+
+export type IsGiven = (key: (typeof DERIVED_KEYS)[number]) => boolean;
+
+type Rule = (scenario: Scenario) => Iterable<Problem>;
+
+const RULES: Rule[] = [warmupRule, movementRule, positionsRule, contentRule, replicasRule, demandRule, requestsRule];
+
+export function fillDerived(scenario: Scenario, isGiven: IsGiven): void {
+  const { duration, area, mobility, replication } = scenario;
+  if (!isGiven('warmup') && (duration < SHORT_RUN_SECONDS || scenario.warmup >= duration)) scenario.warmup = 0;
+  if (mobility.positions) {
+    if (!isGiven('mobility.model')) mobility.model = 'static';
+    if (!isGiven('nodes')) scenario.nodes = mobility.positions.length;
+    if (!isGiven('area.width')) area.width = mobility.positions.reduce((most, [x]) => Math.max(most, x), area.width);
+    if (!isGiven('area.height')) {
+      area.height = mobility.positions.reduce((most, [, y]) => Math.max(most, y), area.height);
+    }
+  }
+  if (replication.initialNodes && !isGiven('replication.initialReplicas')) {
+    replication.initialReplicas = replication.initialNodes.length;
+  }
+}
+
+export function crossFieldProblems(scenario: Scenario): Problem[] {
+  return RULES.flatMap((rule) => [...rule(scenario)]);
+}
+
+function broken(path: KeyPath, value: unknown, rule: string): Problem {
+  return { path, complaint: `is ${shown(value)}; ${rule}` };
+}
+
+function* nodeInRange(path: KeyPath, node: number, nodes: number): Iterable<Problem> {
+  if (node >= nodes) yield broken(path, node, `it must be a node id from 0 to ${nodes - 1}`);
+}
+
+function* warmupRule({ warmup, duration }: Scenario): Iterable<Problem> {
+  if (warmup >= duration) yield broken(['warmup'], warmup, `it must be less than duration (${duration})`);
+}
+
+function* movementRule({ mobility: { model, speed, pause }, area }: Scenario): Iterable<Problem> {
+  const [low, high] = speed;
+  if (low > high) yield broken(['mobility', 'speed'], speed, 'the lowest speed must come first');
+  // Two uniform points on a line are a third of its length apart on average, so this is a lower bound.
+  const legSeconds = Math.max(area.width, area.height) / 3 / high;
+  if (model === 'random-waypoint' && legSeconds + pause < MIN_LEG_SECONDS) {
+    const rule =
+      `at up to ${high} m/s in an area of ${area.width} x ${area.height} m, a leg and its pause would last under ` +
+      `${MIN_LEG_SECONDS} s. Lengthen the pause, enlarge the area or lower the speed`;
+    yield broken(['mobility', 'pause'], pause, rule);
+  }
+}
+
+function* positionsRule({ mobility: { model, positions }, nodes, area }: Scenario): Iterable<Problem> {
+  if (!positions) return;
+  if (model !== 'static') yield broken(['mobility', 'model'], model, 'with mobility.positions it must be static');
+  if (nodes !== positions.length) {
+    yield broken(['nodes'], nodes, `it must be the number of mobility.positions (${positions.length}), or left out`);
+  }
+  for (const [node, position] of positions.entries()) {
+    if (position[0] <= area.width && position[1] <= area.height) continue;
+    const rule = `it lies beyond the area of ${area.width} x ${area.height} m. Enlarge the area, or leave it out`;
+    yield broken(['mobility', 'positions', node], position, rule);
+  }
+}
+
+function* contentRule({ content: { name } }: Scenario): Iterable<Problem> {
+  const bytes = Buffer.byteLength(name);
+  if (bytes > MAX_NAME_BYTES) {
+    yield broken(['content', 'name'], name, `it takes ${bytes} bytes in UTF-8, and the limit is ${MAX_NAME_BYTES}`);
+  }
+  if (/[\p{Surrogate}\p{Cc}]/u.test(name)) {
+    yield broken(['content', 'name'], name, 'it must be valid Unicode with no control characters');
+  }
+}
+
+function* replicasRule({ replication, nodes }: Scenario): Iterable<Problem> {
+  const { initialReplicas, initialNodes, keepLast } = replication;
+  const countPath = ['replication', 'initialReplicas'];
+  if (!initialNodes && initialReplicas > nodes) {
+    yield broken(countPath, initialReplicas, `it must be at most nodes (${nodes})`);
+  }
+  if (initialNodes && initialReplicas !== initialNodes.length) {
+    const rule = `it must be the number of replication.initialNodes (${initialNodes.length}), or left out`;
+    yield broken(countPath, initialReplicas, rule);
+  }
+  if (keepLast && initialReplicas === 0) {
+    yield broken(['replication', 'keepLast'], keepLast, 'that needs at least one initial replica');
+  }
+  const seen = new Set<number>();
+  for (const [index, node] of (initialNodes ?? []).entries()) {
+    const path = ['replication', 'initialNodes', index];
+    yield* seen.has(node) ? [broken(path, node, 'that node is listed twice')] : nodeInRange(path, node, nodes);
+    seen.add(node);
+  }
+}
+
+function* demandRule({ demand, area, mobility: { positions = [] } }: Scenario): Iterable<Problem> {
+  // Fixed positions may be negative, and a zone around such nodes is of use.
+  const left = positions.reduce((least, [x]) => Math.min(least, x), 0);
+  const bottom = positions.reduce((least, [, y]) => Math.min(least, y), 0);
+  for (const [index, { from, zone }] of demand.entries()) {
+    const previous = demand[index - 1];
+    if (previous && from <= previous.from) {
+      yield broken(['demand', index, 'from'], from, `it must be later than the phase before (${previous.from})`);
+    }
+    if (!zone) continue;
+    if (zone.x > area.width || zone.y > area.height || zone.x + zone.width <= left || zone.y + zone.height <= bottom) {
+      yield broken(['demand', index, 'zone'], zone, `it must overlap the area of ${area.width} x ${area.height} m`);
+    }
+  }
+}
+
+function* requestsRule({ requests, nodes }: Scenario): Iterable<Problem> {
+  for (const [index, { node }] of requests.entries()) yield* nodeInRange(['requests', index, 'node'], node, nodes);
+}

@@ -1,0 +1,26 @@
+/** Names a place in a scenario: `['demand', 0, 'rate']`, which users write as `demand.0.rate`. */
+export type KeyPath = readonly (string | number)[];
+
+export function isSection(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === null || prototype === Object.prototype;
+}
+
+export function valueAt(root: unknown, path: KeyPath): unknown {
+  let value = root;
+  for (const key of path) {
+    if (typeof value !== 'object' || value === null || !Object.hasOwn(value, key)) return undefined;
+    value = (value as Record<string | number, unknown>)[key];
+  }
+  return value;
+}
+
+export function startsWith(path: KeyPath, prefix: KeyPath): boolean {
+  return prefix.every((key, index) => key === path[index]);
+}
+
+/** Two spellings of a key or a choice are the same when this makes them equal. */
+export function folded(word: string): string {
+  return word.trim().toLowerCase();
+}

@@ -1,0 +1,117 @@
+/** The one description of a scenario: it gives the type, the defaults, the errors and the reference page. */
+import { z } from 'zod';
+import { ACCESS_MODE_NAMES } from '../../src/protocol/access/modes.ts';
+import { POLICY_NAMES } from '../../src/protocol/policies/policies.ts';
+import { MAX_HOPS, MAX_ITEM_BYTES, MAX_NAME_BYTES } from '../../src/wire/limits.ts';
+import { MOBILITY_MODEL_NAMES } from '../mobility/models.ts';
+
+export const MAX_NODES = 100_000;
+const MAX_SECONDS = 10_000_000;
+const MAX_METRES = 100_000_000;
+
+const instant = z.number().min(0).max(MAX_SECONDS);
+const period = z.number().min(0.001).max(MAX_SECONDS);
+const length = z.number().min(0.01).max(MAX_METRES);
+const coordinate = z.number().min(-MAX_METRES).max(MAX_METRES);
+const nodeId = z
+  .int()
+  .min(0)
+  .max(MAX_NODES - 1);
+const speed = z.number().min(0.001).max(1000);
+const bitRate = z.literal([1, 2, 5.5, 11]);
+
+const mobility = z.strictObject({
+  model: z.enum(MOBILITY_MODEL_NAMES).default('random-waypoint').describe('How nodes are placed and how they move.'),
+  speed: z.tuple([speed, speed]).default([1, 5]).describe('Lowest and highest speed of a leg, in m/s.'),
+  pause: instant.default(100).describe('Rest between two legs, in seconds.'),
+  positions: z
+    .array(z.tuple([coordinate, coordinate]))
+    .min(1)
+    .max(MAX_NODES)
+    .optional()
+    .describe('For `static`: one `[x, y]` for each node. Without it, nodes are placed uniformly.'),
+});
+
+const radio = z.strictObject({
+  range: length.default(20).describe('How far a frame can be received, in metres.'),
+  rateMbps: bitRate.default(11).describe('Bit rate of data frames.'),
+  queueLimit: z.int().min(1).max(100_000).default(500).describe('Frames that a radio can queue.'),
+  queueLifetime: period.default(0.5).describe('Seconds after which a queued frame is dropped.'),
+});
+
+const content = z.strictObject({
+  name: z.string().min(1).max(MAX_NAME_BYTES).default('content').describe('The name that messages carry.'),
+  size: z.int().min(0).max(MAX_ITEM_BYTES).default(1000).describe('Bytes. Above 1,024 it travels in chunks.'),
+  validity: period
+    .nullable()
+    .default(null)
+    .describe('Seconds until a replica must refresh its copy from the origin; null for never.'),
+  updateEvery: period.nullable().default(null).describe('Seconds between new versions at the origin; null for none.'),
+});
+
+const access = z.strictObject({
+  mode: z.enum(ACCESS_MODE_NAMES).default('perfect').describe('How a query finds a replica.'),
+  maxHops: z.int().min(1).max(MAX_HOPS).default(5).describe('H: how far a query travels.'),
+  attempts: z.int().min(1).max(100).default(5).describe('Queries for one request; in scanning, full turns.'),
+  timeout: period.default(2).describe('Seconds to wait for a reply before the next attempt.'),
+  sectors: z.int().min(1).max(360).default(5).describe('S: sectors in one turn of scanning.'),
+  sectorTimeout: period.default(0.5).describe('Seconds to wait for a reply from one sector.'),
+  pgb: z.boolean().default(true).describe('Relay by preferred group; false makes every node relay.'),
+});
+
+const replication = z.strictObject({
+  policy: z.enum(POLICY_NAMES).default('threshold').describe('What a replica does when its storage time ends.'),
+  initialReplicas: z.int().min(0).max(MAX_NODES).default(1).describe('Copies at time 0, on nodes drawn at random.'),
+  initialNodes: z.array(nodeId).max(MAX_NODES).optional().describe('The nodes that hold a copy at time 0, instead.'),
+  storageTime: z.number().min(0.1).max(MAX_SECONDS).default(100).describe('τ: seconds that a node keeps a copy.'),
+  referenceLoad: z.number().min(0.001).max(1e9).default(10).describe('s_R: queries a replica should serve in τ.'),
+  tolerance: z.number().min(0).max(1e9).default(2).describe('ε: how far the load may be from s_R with no change.'),
+  keepLast: z.boolean().default(false).describe('Mark one initial copy, which is handed over but never dropped.'),
+});
+
+const origin = z.strictObject({
+  fallback: z.boolean().default(false).describe('A node whose search fails downloads a copy and becomes a replica.'),
+  delay: z.number().min(0).max(60).default(0.2).describe('Seconds that the origin takes to answer.'),
+});
+
+const phase = z.strictObject({
+  from: instant.default(0).describe('When the phase starts, in seconds.'),
+  rate: z.number().min(0).max(100).describe('λ: requests a second from each node without a copy.'),
+  zone: z
+    .strictObject({ x: coordinate, y: coordinate, width: length, height: length })
+    .optional()
+    .describe('`{ x, y, width, height }`: only nodes inside this rectangle ask.'),
+});
+
+const request = z.strictObject({
+  at: instant.describe('When, in seconds.'),
+  node: nodeId.describe('Who asks.'),
+});
+
+export const scenarioSchema = z.strictObject({
+  seed: z.int().min(0).max(0xffff_ffff).default(1).describe('One scenario and seed always give the same run.'),
+  duration: period.default(10_000).describe('Length of the run, in seconds.'),
+  warmup: instant.default(500).describe('Statistics start here. Left unset in a run under 1,000 s, it is 0.'),
+  nodes: z.int().min(1).max(MAX_NODES).default(320).describe('N. Taken from the positions when there are any.'),
+  area: z
+    .strictObject({
+      width: length.default(200).describe('Metres.'),
+      height: length.default(200).describe('Metres.'),
+    })
+    .prefault({}),
+  mobility: mobility.prefault({}),
+  radio: radio.prefault({}),
+  content: content.prefault({}),
+  access: access.prefault({}),
+  replication: replication.prefault({}),
+  origin: origin.prefault({}),
+  demand: z
+    .array(phase)
+    .max(10_000)
+    .default([{ from: 0, rate: 0.01 }])
+    .describe('Poisson demand. Each phase lasts until the next; `[]` for none.'),
+  requests: z.array(request).max(100_000).default([]).describe('Single requests at set times, besides the demand.'),
+});
+
+/** A scenario with every default filled in. Seconds, metres, bytes. */
+export type Scenario = z.output<typeof scenarioSchema>;
