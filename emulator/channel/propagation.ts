@@ -1,0 +1,34 @@
+/** How strong a signal is at a distance, and what that strength allows. */
+
+/** The weakest signal that can be received. The transmit power is whatever makes it fall at the nominal range. */
+export const SENSITIVITY_DBM = -82;
+
+export interface PropagationSettings {
+  range: number;
+  pathLossExponent: number;
+}
+
+/** Closer than this the far-field law stops holding. */
+const NEAREST_SHARE = 0.01;
+
+/** The log-distance law, with no shadowing. */
+export function meanSignalDbm({ range, pathLossExponent }: PropagationSettings, distance: number): number {
+  return SENSITIVITY_DBM - 10 * pathLossExponent * Math.log10(Math.max(NEAREST_SHARE, distance / range));
+}
+
+export interface Propagation {
+  /** Beyond this distance a signal has no effect. */
+  readonly reach: number;
+  /** A weaker signal neither holds off a sender nor disturbs a reception. */
+  readonly sensingDbm: number;
+  signalDbm(from: number, to: number, distance: number): number;
+}
+
+/** The paper's radio: everything within the range hears, and nothing beyond it. */
+export function disc(settings: PropagationSettings, carrierSenseRange: number): Propagation {
+  return {
+    reach: carrierSenseRange,
+    sensingDbm: Number.NEGATIVE_INFINITY,
+    signalDbm: (_from, _to, distance) => meanSignalDbm(settings, distance),
+  };
+}

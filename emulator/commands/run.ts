@@ -1,0 +1,69 @@
+import { Failure } from '../../node-agent/errors.ts';
+import { printable } from '../../src/text.ts';
+import { Emulation, type EmulationOptions, type Status } from '../emulation.ts';
+import { checkAgentsFit } from '../hosting/memory-check.ts';
+import { newFolder, RunFolder } from '../results/run-folder.ts';
+import { loadScenario } from '../scenario/load.ts';
+import type { Scenario } from '../scenario/schema.ts';
+import { counted, decimal, timeSpan } from '../terminal/format.ts';
+import { type ProgressReading, showProgress } from '../terminal/progress.ts';
+import { summaryText } from '../terminal/summary-text.ts';
+import { interruption } from './interruption.ts';
+
+export interface RunFlags extends Pick<EmulationOptions, 'agents' | 'speed' | 'agentTimeout' | 'linkNoise'> {
+  set?: string[];
+  out?: string;
+  overwrite?: boolean;
+  log?: boolean;
+}
+
+function progressOf({ nodes, duration }: Scenario, status: Status): ProgressReading {
+  const { agentsStarted, runSeconds, virtualSeconds, replicas } = status;
+  if (runSeconds === null)
+    return { share: agentsStarted / nodes, text: `starting agents: ${agentsStarted} of ${nodes}` };
+  const speed = virtualSeconds / runSeconds;
+  const parts = [
+    `${decimal(virtualSeconds)}/${decimal(duration)} s`,
+    `${decimal(speed, 1)}×`,
+    counted(replicas, 'replica'),
+    `${timeSpan(Math.max(1, (duration - virtualSeconds) / speed))} left`,
+  ];
+  return { share: virtualSeconds / duration, text: parts.join(' · ') };
+}
+
+export async function run(source: string | undefined, flags: RunFlags): Promise<void> {
+  const { name, scenario } = await loadScenario(source, flags.set ?? []);
+  const { agents, speed, agentTimeout, linkNoise } = flags;
+  if (agents === 'processes') checkAgentsFit(scenario.nodes);
+  const signal = interruption();
+  const folder = new RunFolder(flags.out ?? newFolder(name), scenario, flags.overwrite ?? false);
+  const log = flags.log ? new (await import('../logging/event-log.ts')).EventLog(folder.file('events')) : null;
+
+  const hosted =
+    agents === 'inline' ? `${counted(scenario.nodes, 'node')} inline` : counted(scenario.nodes, 'process', 'processes');
+  const rules = `${scenario.access.mode} access, ${scenario.replication.policy} policy, seed ${scenario.seed}`;
+  process.stderr.write(`${printable(name)}: ${hosted} for ${decimal(scenario.duration)} s; ${rules}\n`);
+  const observers = log === null ? [] : [log];
+  const emulation = new Emulation(scenario, {
+    agents,
+    speed,
+    agentTimeout,
+    linkNoise,
+    signal,
+    observers,
+    detailed: log !== null,
+  });
+  const stopProgress = showProgress(() => progressOf(scenario, emulation.status));
+  const { summary, error } = await emulation.run().finally(stopProgress);
+
+  folder.writeSummary(summary);
+  log?.close();
+  process.stdout.write(`${summaryText(summary)}\nResults: ${printable(folder.file('summary'))}\n`);
+  if (error !== null) throw error;
+  if (!summary.complete) throw new Failure('interrupted; the summary covers the run so far');
+  if (source === 'demo') {
+    process.stderr.write(
+      "For the paper's full 10,000 s: npx driftcast run paper (add --agents inline for the same result in seconds)\n",
+    );
+  }
+}

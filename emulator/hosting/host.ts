@@ -1,0 +1,30 @@
+import type { Instant } from '../../src/time.ts';
+import type { LinkInput, LinkOutput, Welcome } from '../../src/wire/link.ts';
+import type { Field } from '../mobility/field.ts';
+
+/** What passes between the emulator and one agent in a wake-up. */
+export interface Mailbox {
+  readonly node: number;
+  inputs: LinkInput[];
+  outputs: readonly LinkOutput[];
+  deadline: Instant;
+}
+
+export interface LinkCounters {
+  /** Datagrams sent again for want of an answer. */
+  resent: number;
+  /** Malformed or foreign datagrams, dropped by the emulator and by the agents. */
+  rejectedByEmulator: number;
+  rejectedByAgents: number;
+}
+
+/** A place for agents under the virtual clock. A host that has no need to wait returns no promise. */
+export interface Host {
+  readonly counters: LinkCounters;
+  start(welcomes: Welcome[]): Promise<void> | undefined;
+  /** Hands each agent its inputs, and fills in its outputs and deadline. */
+  wake(now: Instant, due: Mailbox[], field: Field): Promise<void> | undefined;
+  /** Throws if an agent has died since the last wake-up. */
+  check(): void;
+  close(): Promise<void>;
+}

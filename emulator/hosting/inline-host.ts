@@ -1,0 +1,47 @@
+import { createSeatedNode, isForEmulator, wakeNode } from '../../node-agent/emulated/seat.ts';
+import type { ProtocolNode } from '../../src/protocol/node.ts';
+import type { Instant } from '../../src/time.ts';
+import { decodeFrame, type Message } from '../../src/wire/air.ts';
+import type { Welcome } from '../../src/wire/link.ts';
+import type { Field } from '../mobility/field.ts';
+import type { Host, LinkCounters, Mailbox } from './host.ts';
+
+/** Agents in the emulator's own process. They exchange the same encoded frames as processes do. */
+export class InlineHost implements Host {
+  readonly counters: LinkCounters = { resent: 0, rejectedByEmulator: 0, rejectedByAgents: 0 };
+  private readonly nodes: ProtocolNode[] = [];
+  private lastBytes: Uint8Array | null = null;
+  private lastMessage: Message | null = null;
+
+  start(welcomes: Welcome[]): undefined {
+    for (const welcome of welcomes) this.nodes[welcome.seat] = createSeatedNode(welcome);
+  }
+
+  wake(now: Instant, due: Mailbox[], field: Field): undefined {
+    for (const mailbox of due) {
+      const node = this.nodes[mailbox.node]!;
+      node.moveTo(field.position(mailbox.node));
+      this.counters.rejectedByAgents += wakeNode(node, now, mailbox.inputs, this.decodeOnce);
+      const outputs = node.takeOutputs();
+      mailbox.outputs = outputs.every(isForEmulator) ? outputs : outputs.filter(isForEmulator);
+      mailbox.deadline = node.deadline;
+    }
+  }
+
+  check(): void {
+    // An inline agent can fail only by throwing, inside `wake`.
+  }
+
+  async close(): Promise<void> {
+    this.nodes.length = 0;
+  }
+
+  /** A broadcast's receivers are woken one after another, with the same bytes. */
+  private readonly decodeOnce = (bytes: Uint8Array): Message | null => {
+    if (bytes !== this.lastBytes) {
+      this.lastBytes = bytes;
+      this.lastMessage = decodeFrame(bytes);
+    }
+    return this.lastMessage;
+  };
+}

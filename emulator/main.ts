@@ -1,0 +1,51 @@
+#!/usr/bin/env node
+/** The command line of `driftcast`. Each command loads its own code, so that none pays for the others. */
+import { InvalidArgumentError, Option } from 'commander';
+import { collect, createProgram, numberOption } from '../node-agent/command-line.ts';
+import { reportError } from '../node-agent/errors.ts';
+
+function parseSpeed(text: string): number {
+  const factor = text.toLowerCase() === 'max' ? Number.POSITIVE_INFINITY : Number(text);
+  if (factor > 0) return factor;
+  throw new InvalidArgumentError('Expected max, or a factor above 0 such as 1 for real time.');
+}
+
+const program = createProgram('driftcast', 'Runs Driftcast agents over an emulated 802.11b channel.');
+
+program
+  .command('run')
+  .description('run a scenario')
+  .argument('[scenario]', "a YAML or JSON file, or a preset's name (default: paper)")
+  .option('--set <key=value>', 'change one key, as in --set access.mode=scanning; repeatable', collect)
+  .addOption(new Option('--agents <how>', 'where agents run').choices(['processes', 'inline']).default('processes'))
+  .addOption(
+    new Option('--speed <factor>', 'virtual seconds for each real one, or max')
+      .argParser(parseSpeed)
+      .default(Number.POSITIVE_INFINITY, 'max'),
+  )
+  .option('--out <dir>', 'where results go (default: a new folder under runs/)')
+  .option('--overwrite', "replace an earlier run's files in that folder")
+  .option('--log', 'write every frame and decision to events.ndjson')
+  .option('--agent-timeout <seconds>', 'silence after which an agent counts as hung', numberOption(0.1, 86_400), 10)
+  .option(
+    '--link-noise <share>',
+    'drop or repeat this share of agent datagrams, to check replay',
+    numberOption(0, 0.5),
+    0,
+  )
+  .action(async (source, flags) => (await import('./commands/run.ts')).run(source, flags));
+
+program
+  .command('presets')
+  .description('list the presets, or print one as a file to start from')
+  .argument('[name]')
+  .action(async (name?: string) => {
+    const { listPresets } = await import('./scenario/presets.ts');
+    process.stdout.write(
+      name === undefined ? listPresets() : (await import('./scenario/preset-file.ts')).presetFile(name),
+    );
+  });
+
+program.parseAsync().catch((error: unknown) => {
+  process.exitCode = reportError('driftcast', error);
+});

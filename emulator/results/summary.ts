@@ -1,0 +1,63 @@
+/** The shape of summary.json. See docs/results-format.md. A figure with nothing to measure is null. */
+import type { ReceptionLoss, SenderLoss } from '../channel/frame.ts';
+import type { ClockFigures } from '../hosting/clock.ts';
+import type { Scenario } from '../scenario/schema.ts';
+
+export const SUMMARY_FORMAT = 1;
+
+export type Figure = number | null;
+
+export interface RequestFigures {
+  issued: number;
+  solved: number;
+  failed: number;
+  pending: number;
+  solvingRatio: Figure;
+  redundancy: Figure;
+  latency: { p25: Figure; p50: Figure; p75: Figure; p95: Figure };
+  failures: Record<string, number>;
+}
+
+export interface ReplicaFigures {
+  target: number;
+  mean: Figure;
+  min: Figure;
+  max: Figure;
+  final: number;
+  series: [seconds: number, count: number][];
+}
+
+export interface FlowFigures {
+  sent: number;
+  received: Record<number, number>;
+}
+
+export interface HostFigures extends ClockFigures {
+  agents: 'processes' | 'inline';
+  clock: 'virtual' | 'wall';
+  startSeconds: number;
+  runSeconds: number;
+  /** How late the emulator ran, in seconds. Null under the virtual clock, which is never late. */
+  lag: null;
+}
+
+export interface Summary {
+  format: typeof SUMMARY_FORMAT;
+  complete: boolean;
+  /** The virtual time reached, in seconds. */
+  endedAt: number;
+  scenario: Scenario;
+  digest: string;
+  requests: RequestFigures;
+  replicas: ReplicaFigures;
+  decisions: { replicate: number; drop: number; handOver: number };
+  workload: { mean: Figure; p25: Figure; p50: Figure; p75: Figure };
+  topology: { meanDegree: Figure; withinOneHop: Figure; withinTwoHops: Figure };
+  channel: { frames: number; acks: number; airtime: number; drops: Record<ReceptionLoss | SenderLoss, number> };
+  traffic: FlowFigures[];
+  host: HostFigures;
+}
+
+export function ratio(part: number, whole: number): Figure {
+  return whole === 0 ? null : part / whole;
+}

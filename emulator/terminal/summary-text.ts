@@ -1,0 +1,59 @@
+import type { Summary } from '../results/summary.ts';
+import { drawCount } from './count-chart.ts';
+import { counted, decimal, percent, timeSpan } from './format.ts';
+
+function listCounts(counts: Record<string, number>): string {
+  const entries = Object.entries(counts).filter(([, count]) => count > 0);
+  return entries.map(([name, count]) => `${decimal(count)} ${name}`).join(', ') || 'none';
+}
+
+function protocolRows({ requests, replicas, decisions, workload, topology, scenario }: Summary): [string, string][] {
+  const { latency } = requests;
+  const target = scenario.replication.policy === 'fixed' ? '' : `, target ${decimal(replicas.target, 1)}`;
+  return [
+    [
+      'Replicas',
+      `mean ${decimal(replicas.mean, 1)}${target}; ${decimal(replicas.min)} to ${decimal(replicas.max)}, ${replicas.final} at the end`,
+    ],
+    [
+      'Requests',
+      `${percent(requests.solvingRatio)} of ${decimal(requests.issued)} solved, by ${decimal(requests.redundancy, 2)} replicas each`,
+    ],
+    ['Failures', listCounts(requests.failures)],
+    ['Latency', `median ${timeSpan(latency.p50)}, 95% within ${timeSpan(latency.p95)}`],
+    [
+      'Decisions',
+      `${decimal(decisions.replicate)} replicate, ${decimal(decisions.handOver)} hand over, ${decimal(decisions.drop)} drop`,
+    ],
+    ['Workload', `mean ${decimal(workload.mean, 1)} queries a period, reference ${scenario.replication.referenceLoad}`],
+    [
+      'Network',
+      `mean degree ${decimal(topology.meanDegree, 1)}; ${percent(topology.withinOneHop, 0)} within one hop of a replica, ${percent(topology.withinTwoHops, 0)} within two`,
+    ],
+  ];
+}
+
+export function summaryText(summary: Summary): string {
+  const { channel, host, scenario, endedAt } = summary;
+  const hasCopies = summary.replicas.series.some(([, count]) => count > 0);
+  const speed = host.runSeconds > 0 ? endedAt / host.runSeconds : null;
+  const rows: [string, string][] = [
+    ...(hasCopies || summary.requests.issued > 0 ? protocolRows(summary) : []),
+    ['Channel', `${counted(channel.frames, 'frame')}, ${timeSpan(channel.airtime)} of airtime`],
+    ['Lost', listCounts(channel.drops)],
+    [
+      'Host',
+      `started in ${timeSpan(host.startSeconds)}, ran in ${timeSpan(host.runSeconds)}, ${decimal(speed, 1)}× real time`,
+    ],
+    ['Digest', summary.digest.slice(0, 16)],
+  ];
+  const span = `${decimal(scenario.warmup)} s to ${decimal(endedAt, Number.isInteger(endedAt) ? 0 : 1)} s`;
+  return [
+    ...(hasCopies ? ['', 'Replicas over time', ...drawCount(summary)] : []),
+    '',
+    ...(summary.complete ? [] : [`Cut short at ${decimal(endedAt, 1)} s of ${decimal(scenario.duration)} s.`]),
+    endedAt > scenario.warmup ? `From ${span}:` : 'The warm-up was not over, so there are no statistics.',
+    ...rows.map(([label, text]) => `  ${label.padEnd(10)} ${text}`),
+    '',
+  ].join('\n');
+}

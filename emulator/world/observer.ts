@@ -1,0 +1,24 @@
+import type { ProtocolEvent } from '../../src/protocol/events.ts';
+import type { Instant } from '../../src/time.ts';
+import type { ChannelObserver } from '../channel/frame.ts';
+
+/** Watches a run: metrics, logs and captures. Nothing that an observer does feeds back. */
+export interface Observer extends ChannelObserver {
+  reported(now: Instant, node: number, event: ProtocolEvent): void;
+}
+
+export function combineObservers(observers: Observer[]): Observer {
+  if (observers.length === 1) return observers[0]!;
+  const each =
+    <Name extends keyof Observer>(name: Name) =>
+    (...given: Parameters<Observer[Name]>): void => {
+      for (const observer of observers) Reflect.apply(observer[name], observer, given);
+    };
+  return {
+    transmitted: each('transmitted'),
+    received: each('received'),
+    lost: each('lost'),
+    abandoned: each('abandoned'),
+    reported: each('reported'),
+  };
+}

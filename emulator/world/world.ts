@@ -1,0 +1,104 @@
+/**
+ * Everything around the agents: where they are, the channel between them, their users and the services they may ask.
+ * It never decides for the protocol, and does not care how the agents are hosted or which clock drives it.
+ */
+import type { ProtocolEvent } from '../../src/protocol/events.ts';
+import type { Settings } from '../../src/protocol/settings.ts';
+import { SeededRandom } from '../../src/random.ts';
+import type { LinkInput, LinkOutput } from '../../src/wire/link.ts';
+import { Channel } from '../channel/channel.ts';
+import type { Packet } from '../channel/frame.ts';
+import { channelSettingsOf, propagationOf, radioSettingsOf } from '../channel/radio.ts';
+import { Field } from '../mobility/field.ts';
+import type { Track } from '../mobility/track.ts';
+import type { Scenario } from '../scenario/schema.ts';
+import { askOrigin, placeInitialCopies } from './content.ts';
+import { scheduleDemand } from './demand.ts';
+import type { Observer } from './observer.ts';
+import { Scheduler } from './scheduler.ts';
+
+/** The agents, as the world reaches them. */
+export interface Agents {
+  post(node: number, input: LinkInput): void;
+}
+
+export function protocolSettingsOf(scenario: Scenario): Settings {
+  const { policy, storageTime, referenceLoad, tolerance } = scenario.replication;
+  return {
+    access: scenario.access,
+    replication: { policy, storageTime, referenceLoad, tolerance },
+    radio: radioSettingsOf(scenario),
+    origin: { available: true, fallback: scenario.origin.fallback },
+  };
+}
+
+export class World {
+  readonly scheduler = new Scheduler();
+  readonly field: Field;
+  readonly channel: Channel;
+  /** The nodes that hold the run's content, as they have reported it. */
+  readonly replicas = new Set<number>();
+
+  constructor(
+    readonly scenario: Scenario,
+    tracks: Track[],
+    private readonly agents: Agents,
+    private readonly observer: Observer,
+  ) {
+    const propagation = propagationOf(scenario);
+    this.field = new Field(tracks, propagation.reach);
+    this.channel = new Channel(channelSettingsOf(scenario), {
+      scheduler: this.scheduler,
+      field: this.field,
+      propagation,
+      observer,
+      impairments: null,
+      backoffRandom: (node) => new SeededRandom(scenario.seed, 'backoff', node),
+      deliver: (packet, node, signalDbm) => this.deliver(packet, node, signalDbm),
+      dequeued: () => {},
+    });
+  }
+
+  /** Call once the agents are there to receive their first inputs. */
+  begin(): void {
+    placeInitialCopies(this);
+    scheduleDemand(this);
+  }
+
+  isActive(node: number): boolean {
+    return this.channel.isOn(node);
+  }
+
+  post(node: number, input: LinkInput): void {
+    this.agents.post(node, input);
+  }
+
+  /** Carries out what an agent asked for, at the present instant. */
+  apply(node: number, output: LinkOutput): void {
+    switch (output.kind) {
+      case 'send':
+        if (output.to === null || output.to < this.field.size) this.channel.send(node, output.to, output.bytes);
+        break;
+      case 'event':
+        this.note(node, output.event);
+        break;
+      case 'locate':
+        this.field.advance(this.scheduler.now);
+        this.post(node, { kind: 'located', serial: output.serial, replica: this.field.nearest(node, this.replicas) });
+        break;
+      case 'download':
+        askOrigin(this, node, output.name, output.held);
+        break;
+    }
+  }
+
+  private note(node: number, event: ProtocolEvent): void {
+    if (event.event === 'acquired' && event.name === this.scenario.content.name) this.replicas.add(node);
+    else if (event.event === 'released' && event.name === this.scenario.content.name) this.replicas.delete(node);
+    this.observer.reported(this.scheduler.now, node, event);
+  }
+
+  private deliver({ bytes, flow }: Packet, node: number, signalDbm: number): void {
+    if (flow === null) this.agents.post(node, { kind: 'frame', at: this.scheduler.now, bytes, signalDbm });
+  }
+}

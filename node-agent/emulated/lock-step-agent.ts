@@ -1,0 +1,29 @@
+/** An agent under the emulator's virtual clock. It has no timers of its own: it only answers wake-ups. */
+import { NEVER } from '../../src/time.ts';
+import type { Welcome } from '../../src/wire/link.ts';
+import type { EmulatorLink } from './emulator-link.ts';
+import { createSeatedNode, isForEmulator, wakeNode } from './seat.ts';
+
+export function runInLockStep(link: EmulatorLink, welcome: Welcome): void {
+  const node = createSeatedNode(welcome);
+  let answered = 0;
+  let lastAnswer: Uint8Array | null = null;
+
+  link.onMessage = (wake) => {
+    if (wake.kind !== 'wake') return;
+    // A repeated wake-up means that the answer was lost. Running it again would change the run.
+    if (wake.sequence === answered && lastAnswer !== null) link.resend(lastAnswer);
+    if (wake.sequence !== answered + 1) return;
+    node.moveTo({ x: wake.x, y: wake.y });
+    link.rejected += wakeNode(node, wake.now, wake.inputs);
+    answered = wake.sequence;
+    lastAnswer = link.send({
+      kind: 'answer',
+      seat: welcome.seat,
+      sequence: answered,
+      deadline: node.deadline === NEVER ? null : node.deadline,
+      rejected: link.rejected,
+      outputs: node.takeOutputs().filter(isForEmulator),
+    });
+  };
+}

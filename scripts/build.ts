@@ -1,0 +1,45 @@
+/** Builds dist/: the two programs, the library and its types. */
+import { execFileSync } from 'node:child_process';
+import { appendFileSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { type BuildOptions, build, type Metafile } from 'esbuild';
+
+const common: BuildOptions = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
+
+/** The licences of the packages inside a bundle, which must travel with it. */
+function licencesOf({ inputs }: Metafile): string {
+  const folders = new Set(Object.keys(inputs).map((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]));
+  const notices = [...folders].flatMap((folder) => {
+    const file = folder && readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+    return file ? [`${folder.split('node_modules/').at(-1)}\n\n${readFileSync(join(folder, file), 'utf8')}`] : [];
+  });
+  return `\n/*! Bundled packages\n\n${notices.join('\n\n').replaceAll('*/', '* /')}*/\n`;
+}
+
+/** One file that needs no node_modules. */
+async function buildStandalone(entry: string, outfile: string, options: BuildOptions): Promise<void> {
+  const { metafile } = await build({ ...common, entryPoints: [entry], outfile, ...options, metafile: true });
+  appendFileSync(outfile, licencesOf(metafile));
+}
+
+rmSync('dist', { recursive: true, force: true });
+await Promise.all([
+  // Names are kept, so that a stack trace from a device can be read.
+  buildStandalone('node-agent/main.ts', 'dist/driftcast-agent.cjs', {
+    format: 'cjs',
+    minifyWhitespace: true,
+    lineLimit: 200,
+  }),
+  build({
+    ...common,
+    entryPoints: { driftcast: 'emulator/main.ts', index: 'src/index.ts' },
+    outdir: 'dist',
+    chunkNames: 'chunks/[name]-[hash]',
+    format: 'esm',
+    splitting: true,
+    packages: 'external',
+  }),
+]);
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.library.json'], {
+  stdio: 'inherit',
+});

@@ -1,0 +1,102 @@
+/** Moving other nodes' messages on: floods by rebroadcast, routed messages by unicast. */
+import { below } from '../random.ts';
+import { type Duration, MILLISECOND, SECOND } from '../time.ts';
+import type { Flooded, Routed } from '../wire/air.ts';
+import type { Context } from './context.ts';
+import { idOf } from './events.ts';
+import { hopsOf, senderOf } from './labels.ts';
+import { preferredHoldOff } from './pgb.ts';
+import { RateLimit } from './rate-limit.ts';
+import { Recent } from './recent.ts';
+import type { Timer } from './timers.ts';
+
+/** Longer than a flood can live: 32 hops, each with a queue that holds a frame for half a second. */
+export const FLOOD_MEMORY: Duration = 20 * SECOND;
+const FLOODS_REMEMBERED = 2048;
+/** Without PGB every receiver relays, and this keeps them from all doing so at once. */
+const PLAIN_JITTER: Duration = 10 * MILLISECOND;
+export const MAX_RELAYS_PER_SECOND = 200;
+export const MAX_FORWARDS_PER_SECOND = 5000;
+
+/** A relay that another node's copy of the same flood would cancel. */
+export interface HeldRelay {
+  flood: Flooded;
+  timer: Timer;
+}
+
+export function isSameFlood(a: Flooded, b: Flooded): boolean {
+  return a.origin === b.origin && a.serial === b.serial && a.attempt === b.attempt;
+}
+
+export function positionOnAir({ position }: Context): number[] | null {
+  return position === null ? null : [Math.round(position.x * 100), Math.round(position.y * 100)];
+}
+
+export class Forwarding {
+  readonly held: HeldRelay[] = [];
+  private readonly seen = new Recent(FLOOD_MEMORY, FLOODS_REMEMBERED);
+  private readonly relayLimit = new RateLimit(MAX_RELAYS_PER_SECOND);
+  private readonly forwardLimit = new RateLimit(MAX_FORWARDS_PER_SECOND);
+
+  constructor(private readonly context: Context) {}
+
+  /** True for the first copy of a flood. A later copy is discarded, and silences a relay still held back. */
+  admit(flood: Flooded): boolean {
+    const { context } = this;
+    if (flood.origin !== context.id && !this.seen.has(context.now, flood.origin, flood.serial, flood.attempt)) {
+      this.seen.add(context.now, flood.origin, flood.serial, flood.attempt);
+      return true;
+    }
+    const held = this.held.length === 0 ? null : this.release(flood);
+    if (held !== null) context.timers.cancel(held.timer);
+    context.discard(flood, held === null ? 'duplicate' : 'relay-suppressed');
+    return false;
+  }
+
+  relay(flood: Flooded, signalDbm: number | null): void {
+    const { context } = this;
+    if (flood.lastHop) {
+      context.discard(flood, 'hop-limit');
+    } else if (!this.relayLimit.allows(context.now)) {
+      context.discard(flood, 'rate-limit');
+    } else if (flood.kind === 'query' && context.settings.access.pgb) {
+      const timer = context.after('relay', preferredHoldOff(context, flood, signalDbm), () => {
+        this.release(flood);
+        this.rebroadcast(flood);
+      });
+      this.held.push({ flood, timer });
+    } else {
+      context.after('relay', below(context.random, PLAIN_JITTER), () => this.rebroadcast(flood));
+    }
+  }
+
+  /** True if the message ends here. Otherwise it goes on to the next node of its route. */
+  arrives(message: Routed): boolean {
+    const { context } = this;
+    const next = message.route[message.hop + 1];
+    if (message.route[message.hop] !== context.id) context.discard(message, 'misrouted');
+    else if (next === undefined) return true;
+    else if (!this.forwardLimit.allows(context.now)) context.discard(message, 'rate-limit');
+    else context.send(next, { ...message, hop: message.hop + 1 });
+    return false;
+  }
+
+  private release(flood: Flooded): HeldRelay | null {
+    const index = this.held.findIndex((held) => isSameFlood(held.flood, flood));
+    return index < 0 ? null : this.held.splice(index, 1)[0]!;
+  }
+
+  private rebroadcast(flood: Flooded): void {
+    const { context } = this;
+    const hops = hopsOf(flood);
+    const copy = { ...flood, relays: [...flood.relays, context.id], lastHop: hops + 1 === flood.maxHops };
+    if (copy.kind === 'query') {
+      copy.position = positionOnAir(context);
+      if (context.detailed) {
+        const request = idOf(flood.origin, flood.serial);
+        context.detail({ event: 'relayed', request, attempt: flood.attempt, from: senderOf(flood), hops });
+      }
+    }
+    context.send(null, copy);
+  }
+}

@@ -1,0 +1,160 @@
+/**
+ * One node of the protocol, as a state machine.
+ *
+ * It is deterministic and does no I/O: it opens no socket, reads no clock and draws only from the random stream
+ * handed in. Every input takes the current time, which must never go back. After any input, collect `takeOutputs()`
+ * and call `advance` no later than `deadline`. The timers behind that deadline are listed in timers.ts.
+ */
+import type { Duration, Instant } from '../time.ts';
+import type { Message, NodeId, Query, Routed } from '../wire/air.ts';
+import { accessModeOf } from './access/modes.ts';
+import { Context, type NodeOptions, type Output, type Position } from './context.ts';
+import { Downloads } from './downloads.ts';
+import { Forwarding } from './forwarding.ts';
+import { Giving } from './giving.ts';
+import { Holdings } from './holdings.ts';
+import { describeItem } from './item.ts';
+import { routeBack } from './labels.ts';
+import { Origin, type OriginAnswer } from './origin.ts';
+import { Searches } from './searches.ts';
+import { Serving } from './serving.ts';
+import { Taking } from './taking.ts';
+import { Versions } from './versions.ts';
+
+export interface InitialCopy {
+  name: string;
+  version: number;
+  data: Uint8Array;
+  validFor: Duration | null;
+  /** The first storage period. One shorter than τ ends in a handover, whatever its load. */
+  storeFor: Duration;
+  marked: boolean;
+}
+
+const NO_OUTPUTS: readonly Output[] = [];
+
+export class ProtocolNode {
+  private readonly context: Context;
+  private readonly forwarding: Forwarding;
+  private readonly holdings: Holdings;
+  private readonly serving: Serving;
+  private readonly downloads: Downloads;
+  private readonly origin: Origin;
+  private readonly searches: Searches;
+  private readonly giving: Giving;
+  private readonly taking: Taking;
+  private readonly versions: Versions;
+
+  constructor(options: NodeOptions) {
+    const context = new Context(options);
+    const holdings = new Holdings(context, {
+      storageTimeEnded: (copy) => this.giving.storageTimeEnded(copy),
+      validityEnded: (copy) => this.origin.refresh(copy),
+    });
+    this.context = context;
+    this.holdings = holdings;
+    this.forwarding = new Forwarding(context);
+    this.serving = new Serving(context, holdings);
+    this.downloads = new Downloads(context);
+    this.origin = new Origin(context, holdings);
+    this.searches = new Searches(context, holdings, this.downloads, this.origin);
+    this.giving = new Giving(context, holdings);
+    this.taking = new Taking(context, holdings, this.downloads);
+    this.versions = new Versions(context, holdings, this.downloads);
+  }
+
+  /** When `advance` must next be called; Infinity if there is nothing to wait for. */
+  get deadline(): Instant {
+    return this.context.timers.deadline;
+  }
+
+  takeOutputs(): readonly Output[] {
+    const { outputs } = this.context;
+    if (outputs.length === 0) return NO_OUTPUTS;
+    this.context.outputs = [];
+    return outputs;
+  }
+
+  /** Where the node is, or null if it does not know. */
+  moveTo(position: Position | null): void {
+    this.context.position = position;
+  }
+
+  /** Runs the timers that are due. */
+  advance(now: Instant): void {
+    this.context.now = now;
+    this.context.timers.runDue(now);
+  }
+
+  /** The user wants an item. Returns the request's id, under which a `solved` or `failed` event will follow. */
+  request(now: Instant, name: string): string {
+    this.context.now = now;
+    return this.searches.start(name);
+  }
+
+  /** Makes this node a replica out of nowhere, as at the start of an experiment. */
+  adopt(now: Instant, { name, version, data, validFor, storeFor, marked }: InitialCopy): void {
+    this.context.now = now;
+    const item = describeItem(name, version, data);
+    this.holdings.acquire(
+      { item, id: this.context.newId(), pinned: false, marked, validFor, storeFor },
+      data,
+      'initial',
+    );
+  }
+
+  /** The location service's answer to a `locate` output. */
+  located(now: Instant, serial: number, replica: NodeId | null): void {
+    this.context.now = now;
+    this.searches.located(serial, replica);
+  }
+
+  /** The origin's answer to a `download` output. */
+  originAnswered(now: Instant, name: string, answer: OriginAnswer): void {
+    this.context.now = now;
+    this.origin.answered(name, answer);
+  }
+
+  /** A frame has arrived, decoded by `decodeFrame`. The message is only read, so many nodes may share one. */
+  receive(now: Instant, message: Message, signalDbm: number | null): void {
+    const { context } = this;
+    context.now = now;
+    if (message.kind === 'query') {
+      if (this.forwarding.admit(message)) this.receiveQuery(message, signalDbm);
+    } else if (message.kind === 'notice') {
+      if (!this.forwarding.admit(message)) return;
+      this.versions.heard(message, routeBack(context.id, message));
+      this.forwarding.relay(message, signalDbm);
+    } else if ('route' in message) {
+      if (this.forwarding.arrives(message)) this.receiveRouted(message);
+    } else if (message.from === context.id) {
+      context.discard(message, 'misrouted');
+    } else if (message.kind === 'probe') {
+      this.versions.heard(message, [context.id, message.from]);
+      this.taking.receiveProbe(message);
+    } else if (message.kind === 'handover') {
+      this.taking.receiveHandover(message);
+    } else if (message.kind === 'volunteer') {
+      this.giving.receiveVolunteer(message);
+    } else {
+      this.giving.receiveVerdict(message);
+    }
+  }
+
+  private receiveQuery(query: Query, signalDbm: number | null): void {
+    const { context } = this;
+    const mode = accessModeOf(query.mode);
+    const excluded = mode === undefined ? 'unknown-mode' : (mode.screen?.(query, context) ?? null);
+    const copy = this.holdings.servable(query.name);
+    if (excluded !== null) context.discard(query, excluded);
+    else if (copy !== null && copy.item.version >= query.version) this.serving.answer(query, mode!, copy);
+    else this.forwarding.relay(query, signalDbm);
+  }
+
+  private receiveRouted(message: Routed): void {
+    if (message.kind === 'reply') this.searches.receiveReply(message);
+    else if (message.kind === 'offer') this.searches.receiveOffer(message);
+    else if (message.kind === 'fetch') this.serving.receiveFetch(message);
+    else this.downloads.receiveChunk(message);
+  }
+}

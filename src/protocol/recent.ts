@@ -1,0 +1,39 @@
+import type { Duration, Instant } from '../time.ts';
+import type { NodeId } from '../wire/air.ts';
+
+const STRIDE = 4;
+
+/**
+ * Duplicate detection in bounded memory: remembers (node, serial, attempt) for a time, up to a capacity.
+ * Every reception comes through here, and a duplicate is nearly always the newest entry, so this is a flat array
+ * searched from the end rather than a Set of string keys.
+ */
+export class Recent {
+  private readonly entries: number[] = [];
+
+  constructor(
+    private readonly lifetime: Duration,
+    private readonly capacity: number,
+  ) {}
+
+  has(now: Instant, node: NodeId, serial: number, attempt = 0): boolean {
+    const { entries } = this;
+    const oldest = now - this.lifetime;
+    for (let at = entries.length - STRIDE; at >= 0 && entries[at]! > oldest; at -= STRIDE) {
+      if (entries[at + 1] === node && entries[at + 2] === serial && entries[at + 3] === attempt) return true;
+    }
+    return false;
+  }
+
+  add(now: Instant, node: NodeId, serial: number, attempt = 0): void {
+    const { entries } = this;
+    const half = STRIDE * Math.floor(entries.length / STRIDE / 2);
+    const full = entries.length >= this.capacity * STRIDE;
+    // The older half goes at once, so that the cost of moving the rest is spread thin.
+    if (full || (half > 0 && entries[half - STRIDE]! <= now - this.lifetime)) {
+      entries.copyWithin(0, half);
+      entries.length -= half;
+    }
+    entries.push(now, node, serial, attempt);
+  }
+}

@@ -1,0 +1,51 @@
+import type { AccessModeName } from './access/modes.ts';
+import type { PolicyName } from './policies/policies.ts';
+
+/** Times are in seconds. The names are those of the scenario keys. */
+export interface AccessSettings {
+  mode: AccessModeName;
+  /** H */
+  maxHops: number;
+  attempts: number;
+  timeout: number;
+  /** S */
+  sectors: number;
+  sectorTimeout: number;
+  pgb: boolean;
+}
+
+export interface ReplicationSettings {
+  policy: PolicyName;
+  /** τ */
+  storageTime: number;
+  /** s_R */
+  referenceLoad: number;
+  /** ε */
+  tolerance: number;
+}
+
+/** What a node knows of its own radio. */
+export interface RadioSettings {
+  /** Nominal range in metres. */
+  range: number;
+  /** A signal stronger than this comes from too near to be worth relaying first. */
+  nearDbm: number;
+  /** A signal weaker than this comes from the fragile edge. */
+  edgeDbm: number;
+  /** Pace of chunks over one hop. */
+  bytesPerSecond: number;
+}
+
+export interface OriginSettings {
+  /** Whether there is an origin to refresh copies from. */
+  available: boolean;
+  /** Whether a failed search turns to it. */
+  fallback: boolean;
+}
+
+export interface Settings {
+  access: AccessSettings;
+  replication: ReplicationSettings;
+  radio: RadioSettings;
+  origin: OriginSettings;
+}

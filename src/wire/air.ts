@@ -1,0 +1,141 @@
+/** The messages that nodes exchange, as `[format, kind code, ...fields]`. See docs/wire-air.md. */
+import {
+  CHUNK_BYTES,
+  HASH_BYTES,
+  MAX_CHUNKS_PER_FETCH,
+  MAX_FRAME_BYTES,
+  MAX_HOPS,
+  MAX_ITEM_BYTES,
+  MAX_NAME_BYTES,
+} from './limits.ts';
+import { pack, unpackArray } from './msgpack.ts';
+import { binary, flag, integer, list, natural, nullable, oneOf, type Shaped, uint32 } from './shape.ts';
+import { type MessageOf, TableCodec } from './table.ts';
+
+export const AIR_FORMAT = 1;
+
+export type NodeId = number;
+
+export function isName(value: unknown): value is string {
+  // A UTF-16 unit takes at most three bytes, which settles most names without encoding them.
+  return (
+    typeof value === 'string' &&
+    value.length > 0 &&
+    (value.length * 3 <= MAX_NAME_BYTES || Buffer.byteLength(value) <= MAX_NAME_BYTES)
+  );
+}
+
+function isCopyId(value: unknown): value is string {
+  return typeof value === 'string' && /^\d{1,10}-\d{1,10}$/.test(value);
+}
+
+const centimetres = integer(-1e11, 1e11);
+const attempt = integer(0, 0xffff);
+const chunkIndex = integer(0, MAX_ITEM_BYTES / CHUNK_BYTES - 1);
+
+const named = { name: isName, version: natural };
+export const ITEM_FIELDS = { ...named, size: integer(0, MAX_ITEM_BYTES), hash: binary(HASH_BYTES, HASH_BYTES) };
+/** Microseconds of validity left, or null for no limit. Clocks need not agree, so no instant ever travels. */
+const validity = { validFor: nullable(natural) };
+/** Spread by rebroadcast. The first four fields lead so that a byte prefix identifies a flood and its last hop. */
+const flooded = {
+  lastHop: flag,
+  origin: uint32,
+  serial: uint32,
+  attempt,
+  maxHops: integer(1, MAX_HOPS),
+  relays: list(uint32, 0, MAX_HOPS - 1),
+};
+/** Passed by unicast along `route`, which includes both ends; `hop` indexes the node addressed. */
+const routed = { route: list(uint32, 2, MAX_HOPS + 1), hop: integer(1, MAX_HOPS), serial: uint32 };
+/** Between neighbours. `serial` is the giver's number for the handover. */
+const local = { from: uint32, serial: uint32 };
+
+export const AIR_MESSAGES = {
+  query: {
+    code: 1,
+    fields: {
+      ...flooded,
+      ...named,
+      mode: integer(0, 127),
+      target: nullable(uint32),
+      sector: nullable(list(centimetres, 4, 4)),
+      position: nullable(list(centimetres, 2, 2)),
+    },
+  },
+  reply: { code: 2, fields: { ...routed, attempt, ...ITEM_FIELDS, ...validity, data: binary(0, CHUNK_BYTES) } },
+  offer: { code: 3, fields: { ...routed, attempt, ...ITEM_FIELDS, ...validity } },
+  fetch: {
+    code: 4,
+    fields: { ...routed, ...named, round: uint32, isLoad: flag, chunks: list(chunkIndex, 1, MAX_CHUNKS_PER_FETCH) },
+  },
+  chunk: {
+    code: 5,
+    fields: {
+      ...routed,
+      ...named,
+      round: uint32,
+      index: chunkIndex,
+      left: integer(0, MAX_CHUNKS_PER_FETCH - 1),
+      data: binary(0, CHUNK_BYTES),
+    },
+  },
+  probe: { code: 6, fields: { ...local, ...ITEM_FIELDS, ...validity } },
+  volunteer: { code: 7, fields: { ...local, ...named } },
+  handover: {
+    code: 8,
+    fields: {
+      ...local,
+      ...ITEM_FIELDS,
+      ...validity,
+      copy: isCopyId,
+      marked: flag,
+      data: nullable(binary(0, CHUNK_BYTES)),
+    },
+  },
+  verdict: { code: 9, fields: { ...local, ...named, verdict: oneOf(['confirm', 'refuse', 'taking']) } },
+  notice: { code: 10, fields: { ...flooded, ...ITEM_FIELDS, ...validity } },
+} as const;
+
+export type Message = MessageOf<typeof AIR_MESSAGES>;
+export type MessageOfKind<Kind extends Message['kind']> = Extract<Message, { kind: Kind }>;
+export type Query = MessageOfKind<'query'>;
+export type Flooded = MessageOfKind<'query' | 'notice'>;
+export type Routed = MessageOfKind<'reply' | 'offer' | 'fetch' | 'chunk'>;
+
+/** One version of a named content. `hash` is the SHA-256 of its bytes. */
+export type Item = Shaped<typeof ITEM_FIELDS>;
+
+const codec = new TableCodec(AIR_MESSAGES);
+
+export function encodeFrame(message: Message): Uint8Array {
+  return pack(codec.write(message, [AIR_FORMAT]));
+}
+
+function isConsistent(message: Message): boolean {
+  if ('route' in message) {
+    // A route that visits a node twice could bounce one frame back and forth.
+    return message.hop < message.route.length && new Set(message.route).size === message.route.length;
+  }
+  if ('relays' in message) {
+    const hops = message.relays.length + 1;
+    return hops <= message.maxHops && message.lastHop === (hops === message.maxHops);
+  }
+  return true;
+}
+
+/** Returns null for anything but a well-formed message of this format. Never throws. */
+export function decodeFrame(bytes: Uint8Array): Message | null {
+  const values = unpackArray(bytes, MAX_FRAME_BYTES);
+  const message = values?.[0] === AIR_FORMAT ? codec.read(values, 1) : null;
+  return message !== null && isConsistent(message) ? message : null;
+}
+
+/** The bytes that start every query whose leading fields have these values. */
+export function queryPrefix(...leading: [lastHop: boolean, ...flood: number[]]): Uint8Array {
+  const { code, fields } = AIR_MESSAGES.query;
+  const prefix = pack([AIR_FORMAT, code, ...leading]);
+  // The first byte counts the array's entries, and must count those of a whole query.
+  prefix[0] = 0x90 + 2 + Object.keys(fields).length;
+  return prefix;
+}
