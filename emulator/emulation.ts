@@ -22,6 +22,8 @@ export interface EmulationOptions {
   linkNoise: number;
   /** Whether agents report every decision, as a packet log needs. */
   detailed: boolean;
+  /** Whether inline agents, like processes, are spared the wake-ups that they say they do not need. */
+  inlineFramesWait: boolean;
   observers: Observer[];
   /** Ends the run early, with the summary so far. */
   signal: AbortSignal;
@@ -47,6 +49,7 @@ const DEFAULTS: EmulationOptions = {
   agentTimeout: 10,
   linkNoise: 0,
   detailed: false,
+  inlineFramesWait: false,
   observers: [],
   signal: new AbortController().signal,
 };
@@ -120,7 +123,7 @@ export class Emulation {
 
   private async createHost(): Promise<Host> {
     const { agents, linkNoise, agentTimeout, signal } = this.options;
-    if (agents === 'inline') return new InlineHost();
+    if (agents === 'inline') return new InlineHost(this.options.inlineFramesWait);
     // An inline run has no use for execa, which takes a while to load.
     const { ProcessHost } = await import('./hosting/process-host.ts');
     const { LinkSocket } = await import('./hosting/link-socket.ts');

@@ -13,6 +13,9 @@ export class InlineHost implements Host {
   private lastBytes: Uint8Array | null = null;
   private lastMessage: Message | null = null;
 
+  /** Waking an inline agent costs less than asking it what can wait, so only a check of those rules asks. */
+  constructor(private readonly letsFramesWait: boolean) {}
+
   start(welcomes: Welcome[]): undefined {
     for (const welcome of welcomes) this.nodes[welcome.seat] = createSeatedNode(welcome);
   }
@@ -25,6 +28,7 @@ export class InlineHost implements Host {
       const outputs = node.takeOutputs();
       mailbox.outputs = outputs.every(isForEmulator) ? outputs : outputs.filter(isForEmulator);
       mailbox.deadline = node.deadline;
+      if (this.letsFramesWait) mailbox.canWait = node.canWait;
     }
   }
 

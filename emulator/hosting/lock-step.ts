@@ -2,8 +2,10 @@
  * The virtual clock. At each instant the world's events run first; then every agent with an input or a deadline is
  * woken; then the answers are applied in order of node id, never of arrival. That order is what makes a run exact.
  */
+
 import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises';
 import FlatQueue from 'flatqueue';
+import type { CanWait } from '../../src/protocol/patience.ts';
 import { type Instant, MILLISECOND, NEVER } from '../../src/time.ts';
 import type { LinkInput, LinkOutput, Welcome } from '../../src/wire/link.ts';
 import type { World } from '../world/world.ts';
@@ -13,6 +15,8 @@ import type { Host, Mailbox } from './host.ts';
 /** Inline agents never make the loop wait, so it pauses this often to let signals and the progress bar through. */
 const INSTANTS_BETWEEN_BREATHS = 8192;
 const LONGEST_SLEEP_MS = 50;
+/** So many frames of the largest size still fit in one datagram. */
+const MAX_WAITING_FRAMES = 32;
 const NO_OUTPUTS: readonly LinkOutput[] = [];
 
 export interface LockStepOptions {
@@ -27,6 +31,16 @@ interface Seat extends Mailbox {
   isDue: boolean;
   /** The deadline that is in the queue for this agent. Other entries for it are stale. */
   queuedDeadline: Instant;
+}
+
+function ruleFor(rules: readonly CanWait[], { at, bytes }: { at: Instant; bytes: Uint8Array }): CanWait | undefined {
+  for (const rule of rules) {
+    const { prefix } = rule;
+    let matched = 0;
+    while (matched < prefix.length && prefix[matched] === bytes[matched]) matched++;
+    if (matched === prefix.length && at < rule.until) return rule;
+  }
+  return undefined;
 }
 
 export class LockStep implements Clock {
@@ -45,6 +59,7 @@ export class LockStep implements Clock {
       inputs: [],
       outputs: NO_OUTPUTS,
       deadline: NEVER,
+      canWait: [],
       isDue: false,
       queuedDeadline: NEVER,
     }));
@@ -60,8 +75,10 @@ export class LockStep implements Clock {
 
   post(node: number, input: LinkInput): void {
     const seat = this.seats[node]!;
-    seat.inputs.push(input);
-    this.markDue(seat);
+    const waiting = seat.inputs.push(input);
+    const rule = input.kind === 'frame' && waiting < MAX_WAITING_FRAMES ? ruleFor(seat.canWait, input) : undefined;
+    if (rule === undefined) this.markDue(seat);
+    else if (rule.deadline > seat.queuedDeadline) this.queueDeadline(seat, rule.deadline);
   }
 
   async run(world: World, end: Instant): Promise<void> {
@@ -113,6 +130,11 @@ export class LockStep implements Clock {
     due[place] = seat;
   }
 
+  private queueDeadline(seat: Seat, deadline: Instant): void {
+    seat.queuedDeadline = deadline;
+    if (deadline !== NEVER) this.deadlines.push(seat.node, deadline);
+  }
+
   private takeDue(now: Instant): Seat[] {
     const { deadlines } = this;
     while (deadlines.length > 0 && deadlines.peekValue()! <= now) {
@@ -132,9 +154,7 @@ export class LockStep implements Clock {
     for (const seat of answered) {
       seat.isDue = false;
       seat.inputs = [];
-      if (seat.deadline !== seat.queuedDeadline && seat.deadline !== NEVER)
-        this.deadlines.push(seat.node, seat.deadline);
-      seat.queuedDeadline = seat.deadline;
+      if (seat.deadline !== seat.queuedDeadline) this.queueDeadline(seat, seat.deadline);
     }
     for (const seat of answered) {
       for (const output of seat.outputs) world.apply(seat.node, output);

@@ -1,6 +1,6 @@
 /** Agents as processes in lock step. Each wake-up is numbered, and sent again until it is answered. */
 import type { Endpoint } from '../../node-agent/emulated/emulator-link.ts';
-import { type Instant, NEVER } from '../../src/time.ts';
+import type { Instant } from '../../src/time.ts';
 import type { LinkMessageOfKind, Welcome } from '../../src/wire/link.ts';
 import type { Field } from '../mobility/field.ts';
 import { Fleet, type FleetOptions, isSameEndpoint } from './fleet.ts';
@@ -99,7 +99,8 @@ export class ProcessHost implements Host {
     if (waiting === undefined || answer.sequence !== this.sequences[seat]) return true;
     this.unanswered.delete(seat);
     waiting.mailbox.outputs = answer.outputs;
-    waiting.mailbox.deadline = answer.deadline ?? NEVER;
+    waiting.mailbox.deadline = answer.deadline;
+    waiting.mailbox.canWait = answer.canWait;
     this.rejectedByAgent[seat] = answer.rejected;
     this.sendMore(this.round!);
     return true;

@@ -1,5 +1,4 @@
 /** An agent under the emulator's virtual clock. It has no timers of its own: it only answers wake-ups. */
-import { NEVER } from '../../src/time.ts';
 import type { Welcome } from '../../src/wire/link.ts';
 import type { EmulatorLink } from './emulator-link.ts';
 import { createSeatedNode, isForEmulator, wakeNode } from './seat.ts';
@@ -21,9 +20,10 @@ export function runInLockStep(link: EmulatorLink, welcome: Welcome): void {
       kind: 'answer',
       seat: welcome.seat,
       sequence: answered,
-      deadline: node.deadline === NEVER ? null : node.deadline,
+      deadline: node.deadline,
       rejected: link.rejected,
       outputs: node.takeOutputs().filter(isForEmulator),
+      canWait: node.canWait,
     });
   };
 }

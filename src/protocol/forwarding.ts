@@ -24,7 +24,7 @@ export interface HeldRelay {
   timer: Timer;
 }
 
-export function isSameFlood(a: Flooded, b: Flooded): boolean {
+export function isSameFlood(a: Flooded, b: Pick<Flooded, 'origin' | 'serial' | 'attempt'>): boolean {
   return a.origin === b.origin && a.serial === b.serial && a.attempt === b.attempt;
 }
 
@@ -34,7 +34,7 @@ export function positionOnAir({ position }: Context): number[] | null {
 
 export class Forwarding {
   readonly held: HeldRelay[] = [];
-  private readonly seen = new Recent(FLOOD_MEMORY, FLOODS_REMEMBERED);
+  readonly seen = new Recent(FLOOD_MEMORY, FLOODS_REMEMBERED);
   private readonly relayLimit = new RateLimit(MAX_RELAYS_PER_SECOND);
   private readonly forwardLimit = new RateLimit(MAX_FORWARDS_PER_SECOND);
 

@@ -5,6 +5,7 @@
  * handed in. Every input takes the current time, which must never go back. After any input, collect `takeOutputs()`
  * and call `advance` no later than `deadline`. The timers behind that deadline are listed in timers.ts.
  */
+
 import type { Duration, Instant } from '../time.ts';
 import type { Message, NodeId, Query, Routed } from '../wire/air.ts';
 import { accessModeOf } from './access/modes.ts';
@@ -16,6 +17,7 @@ import { Holdings } from './holdings.ts';
 import { describeItem } from './item.ts';
 import { routeBack } from './labels.ts';
 import { Origin, type OriginAnswer } from './origin.ts';
+import { type CanWait, framesThatCanWait } from './patience.ts';
 import { Searches } from './searches.ts';
 import { Serving } from './serving.ts';
 import { Taking } from './taking.ts';
@@ -66,6 +68,11 @@ export class ProtocolNode {
   /** When `advance` must next be called; Infinity if there is nothing to wait for. */
   get deadline(): Instant {
     return this.context.timers.deadline;
+  }
+
+  /** The frames that may be held back until the next input. A host is free to ignore this. */
+  get canWait(): CanWait[] {
+    return framesThatCanWait(this.context, this.forwarding, this.holdings.copies.size > 0);
   }
 
   takeOutputs(): readonly Output[] {

@@ -3,6 +3,13 @@ import type { NodeId } from '../wire/air.ts';
 
 const STRIDE = 4;
 
+export interface Sighting {
+  seenAt: Instant;
+  origin: NodeId;
+  serial: number;
+  attempt: number;
+}
+
 /**
  * Duplicate detection in bounded memory: remembers (node, serial, attempt) for a time, up to a capacity.
  * Every reception comes through here, and a duplicate is nearly always the newest entry, so this is a flat array
@@ -23,6 +30,17 @@ export class Recent {
       if (entries[at + 1] === node && entries[at + 2] === serial && entries[at + 3] === attempt) return true;
     }
     return false;
+  }
+
+  /** The newest entries that are still remembered. */
+  latest(now: Instant, count: number): Sighting[] {
+    const sightings: Sighting[] = [];
+    for (let at = this.entries.length - STRIDE; at >= 0 && sightings.length < count; at -= STRIDE) {
+      const [seenAt, origin, serial, attempt] = this.entries.slice(at, at + STRIDE) as [number, number, number, number];
+      if (seenAt <= now - this.lifetime) break;
+      sightings.push({ seenAt, origin, serial, attempt });
+    }
+    return sightings;
   }
 
   add(now: Instant, node: NodeId, serial: number, attempt = 0): void {

@@ -5,7 +5,20 @@ import { POLICY_NAMES } from '../protocol/policies/policies.ts';
 import { ITEM_FIELDS, isName } from './air.ts';
 import { MAX_FRAME_BYTES, MAX_HOPS, MAX_ITEM_BYTES } from './limits.ts';
 import { pack, unpackArray } from './msgpack.ts';
-import { binary, type Check, finite, flag, integer, natural, nullable, oneOf, record, text, uint32 } from './shape.ts';
+import {
+  binary,
+  type Check,
+  finite,
+  flag,
+  integer,
+  list,
+  natural,
+  nullable,
+  oneOf,
+  record,
+  text,
+  uint32,
+} from './shape.ts';
 import { type MessageOf, TableCodec } from './table.ts';
 
 export const LINK_FORMAT = 1;
@@ -25,6 +38,10 @@ function isEvent(value: unknown): value is ProtocolEvent {
   );
 }
 
+const MAX_WAITING_RULES = 16;
+/** Infinity stands for never. */
+const instant: Check<number> = (value): value is number => value === Number.POSITIVE_INFINITY || natural(value);
+const canWait = record({ prefix: binary(1, 64), until: instant, deadline: instant });
 const frameBytes = binary(0, MAX_FRAME_BYTES);
 const entries: Check<unknown[]> = (value) => Array.isArray(value);
 /** The emulator's content is made up from its name and version, so its bytes need not cross the link. */
@@ -69,7 +86,14 @@ export const LINK_MESSAGES = {
   wake: { code: 3, fields: { sequence: natural, now: natural, x: finite, y: finite, inputs: entries } },
   answer: {
     code: 4,
-    fields: { seat: uint32, sequence: natural, deadline: nullable(natural), rejected: natural, outputs: entries },
+    fields: {
+      seat: uint32,
+      sequence: natural,
+      deadline: instant,
+      rejected: natural,
+      outputs: entries,
+      canWait: list(canWait, 0, MAX_WAITING_RULES),
+    },
   },
 } as const;
 
