@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest';
+import { decodeFrame } from '../../src/wire/air.ts';
+import { emulate, meanCountFrom, recorder } from '../fixtures/emulate.ts';
+
+const replication = { policy: 'fixed', initialReplicas: 30 };
+
+test.each(['random-waypoint', 'static'])(
+  '30 copies that are only handed over stay 30 for 10,000 s: %s',
+  async (model) => {
+    const { replicas, decisions, requests } = await emulate({ replication, mobility: { model }, warmup: 0 });
+    expect(replicas.min).toBe(30);
+    expect(replicas.final).toBeLessThanOrEqual(32);
+    expect(decisions.handOver).toBeGreaterThan(2900);
+    expect(requests.solvingRatio).toBeGreaterThan(0.9);
+  },
+);
+
+test.each(['scanning', 'flooding', 'selective'])('%s solves over 90%% of requests', async (mode) => {
+  const { requests } = await emulate({ replication, access: { mode }, duration: 500 });
+  expect(requests.solvingRatio).toBeGreaterThan(0.9);
+  expect(requests.redundancy).toBeGreaterThan(1.2);
+});
+
+test('PGB at least halves the query transmissions', async () => {
+  const queries = async (pgb) => {
+    const record = recorder();
+    await emulate({ replication, access: { pgb }, duration: 100 }, { observers: [record] });
+    return record.frames.filter(({ isAck, packet }) => !isAck && decodeFrame(packet.bytes).kind === 'query').length;
+  };
+  expect(await queries(true)).toBeLessThan((await queries(false)) / 2);
+});
+
+test('one copy grows to within 15% of the target', async () => {
+  const summary = await emulate({});
+  expect(summary.replicas.target).toBeCloseTo(29.09, 2);
+  expect(summary.replicas.series[0]).toEqual([0, 1]);
+  expect(Math.abs(meanCountFrom(summary, 3000) / 29.09 - 1)).toBeLessThan(0.15);
+});
