@@ -40,16 +40,18 @@ export class Forwarding {
 
   constructor(private readonly context: Context) {}
 
-  /** True for the first copy of a flood. A later copy is discarded, and silences a relay still held back. */
+  /** True for the first copy of a flood. A later copy is discarded; another relay's also silences one held back. */
   admit(flood: Flooded): boolean {
     const { context } = this;
     if (flood.origin !== context.id && !this.seen.has(context.now, flood.origin, flood.serial, flood.attempt)) {
       this.seen.add(context.now, flood.origin, flood.serial, flood.attempt);
       return true;
     }
-    const held = this.held.length === 0 ? null : this.release(flood);
-    if (held !== null) context.timers.cancel(held.timer);
-    context.discard(flood, held === null ? 'duplicate' : 'relay-suppressed');
+    const held = this.held.length === 0 ? undefined : this.held.find((relay) => isSameFlood(relay.flood, flood));
+    // A frame that the network delivered twice does not show that anyone else has relayed it.
+    const silenced = held !== undefined && senderOf(held.flood) !== senderOf(flood);
+    if (silenced) this.release(held);
+    context.discard(flood, silenced ? 'relay-suppressed' : 'duplicate');
     return false;
   }
 
@@ -61,10 +63,11 @@ export class Forwarding {
       context.discard(flood, 'rate-limit');
     } else if (flood.kind === 'query' && context.settings.access.pgb) {
       const timer = context.after('relay', preferredHoldOff(context, flood, signalDbm), () => {
-        this.release(flood);
+        this.release(held);
         this.rebroadcast(flood);
       });
-      this.held.push({ flood, timer });
+      const held: HeldRelay = { flood, timer };
+      this.held.push(held);
     } else {
       context.after('relay', below(context.random, PLAIN_JITTER), () => this.rebroadcast(flood));
     }
@@ -81,9 +84,9 @@ export class Forwarding {
     return false;
   }
 
-  private release(flood: Flooded): HeldRelay | null {
-    const index = this.held.findIndex((held) => isSameFlood(held.flood, flood));
-    return index < 0 ? null : this.held.splice(index, 1)[0]!;
+  private release(held: HeldRelay): void {
+    this.context.timers.cancel(held.timer);
+    this.held.splice(this.held.indexOf(held), 1);
   }
 
   private rebroadcast(flood: Flooded): void {

@@ -2,6 +2,7 @@
  * Which frames a node need not be woken for. Waking a process is the emulator's main cost, and most receptions are
  * further copies of a query already handled. Such a frame makes the node send nothing and set no timer, so it may be
  * handed over at the next wake-up, with its own timestamp, and the run is the same.
+ * This holds on a channel that delivers each broadcast at most once, as 802.11 does.
  */
 import { type Instant, NEVER } from '../time.ts';
 import { queryPrefix } from '../wire/air.ts';
