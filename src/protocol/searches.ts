@@ -151,6 +151,7 @@ export class Searches {
     } else if (mode.needs === 'position' && context.position === null) {
       search.failure = 'no-position';
     } else {
+      if (search.failure === 'no-position') search.failure = 'no-reply';
       this.query(search, attempt);
     }
   }
