@@ -1,0 +1,97 @@
+import { expect, test } from 'vitest';
+import { AIR_MESSAGES, decodeFrame, encodeFrame, queryPrefix } from '../../../src/wire/air.ts';
+import {
+  CHUNK_BYTES,
+  MAX_CHUNKS_PER_FETCH,
+  MAX_FRAME_BYTES,
+  MAX_HOPS,
+  MAX_ITEM_BYTES,
+  MAX_NAME_BYTES,
+} from '../../../src/wire/limits.ts';
+import { pack, unpackArray } from '../../../src/wire/msgpack.ts';
+import { FRAMES } from './samples.ts';
+
+const sample = (kind) => FRAMES.find((frame) => frame.kind === kind);
+const valuesOf = (kind) => unpackArray(encodeFrame(sample(kind)), Infinity);
+
+const UINT32 = 0xffff_ffff;
+const LAST_CHUNK = MAX_ITEM_BYTES / CHUNK_BYTES - 1;
+const ids = (length) => Array.from({ length }, (_, index) => UINT32 - 1 - index);
+const LARGEST = {
+  ...Object.fromEntries(['origin', 'from', 'serial', 'target', 'round'].map((field) => [field, UINT32])),
+  lastHop: true,
+  attempt: 0xffff,
+  maxHops: MAX_HOPS,
+  relays: ids(MAX_HOPS - 1),
+  route: ids(MAX_HOPS + 1),
+  hop: MAX_HOPS,
+  name: 'é'.repeat(MAX_NAME_BYTES / 2),
+  version: Number.MAX_SAFE_INTEGER,
+  size: MAX_ITEM_BYTES,
+  validFor: Number.MAX_SAFE_INTEGER,
+  mode: 127,
+  sector: Array(4).fill(-1e11),
+  position: [1e11, 1e11],
+  chunks: Array(MAX_CHUNKS_PER_FETCH).fill(LAST_CHUNK),
+  index: LAST_CHUNK,
+  left: MAX_CHUNKS_PER_FETCH - 1,
+  data: Buffer.alloc(CHUNK_BYTES),
+  copy: `${UINT32}-${UINT32}`,
+};
+
+test('every kind has a sample', () => {
+  expect(FRAMES.map(({ kind }) => kind)).toEqual(Object.keys(AIR_MESSAGES));
+});
+
+test.each(FRAMES)('$kind survives a round trip', (message) => {
+  expect(decodeFrame(encodeFrame(message))).toEqual(message);
+});
+
+test.each(FRAMES)('the largest $kind fits a frame', (message) => {
+  const largest = Object.fromEntries(Object.entries(message).map(([field, value]) => [field, LARGEST[field] ?? value]));
+  const bytes = encodeFrame(largest);
+  expect(bytes.length).toBeLessThanOrEqual(MAX_FRAME_BYTES);
+  expect(decodeFrame(bytes)).toEqual(largest);
+});
+
+test.each([
+  ['an empty name', 'query', { name: '' }],
+  ['a name one byte too long', 'query', { name: `${LARGEST.name}a` }],
+  ['an id beyond 32 bits', 'query', { origin: UINT32 + 1 }],
+  ['a fraction', 'query', { serial: 1.5 }],
+  ['too high a hop limit', 'query', { maxHops: MAX_HOPS + 1 }],
+  ['more hops than its limit', 'query', { maxHops: 2 }],
+  ['a false claim to be the last hop', 'query', { lastHop: true }],
+  ['a last hop that does not say so', 'notice', { maxHops: 3 }],
+  ['a route with a loop', 'reply', { route: [1, 2, 1] }],
+  ['a hop past the route', 'reply', { hop: 3 }],
+  ['a short hash', 'offer', { hash: Buffer.alloc(31) }],
+  ['too large an item', 'offer', { size: MAX_ITEM_BYTES + 1 }],
+  ['too large a chunk', 'chunk', { data: Buffer.alloc(CHUNK_BYTES + 1) }],
+  ['no chunks to fetch', 'fetch', { chunks: [] }],
+  ['a malformed copy id', 'handover', { copy: 'one' }],
+  ['an unknown verdict', 'verdict', { verdict: 'maybe' }],
+])('a frame with %s is refused', (_, kind, fields) => {
+  expect(decodeFrame(encodeFrame({ ...sample(kind), ...fields }))).toBeNull();
+});
+
+test('another format, an unknown kind and a missing field are refused', () => {
+  const values = valuesOf('probe');
+  for (const other of [values.with(0, 2), values.with(1, 99), values.slice(0, -1)]) {
+    expect(decodeFrame(pack(other))).toBeNull();
+  }
+});
+
+test('appended fields are ignored, up to the size of a frame', () => {
+  const values = valuesOf('probe');
+  const room = MAX_FRAME_BYTES - pack(values).length - 3;
+  expect(decodeFrame(pack([...values, Buffer.alloc(room)]))).toEqual(sample('probe'));
+  expect(decodeFrame(pack([...values, Buffer.alloc(room + 1)]))).toBeNull();
+});
+
+test('a prefix matches the queries of its flood and no others', () => {
+  const bytes = encodeFrame(sample('query'));
+  const matches = (prefix) => prefix.every((byte, index) => byte === bytes[index]);
+  expect([queryPrefix(false), queryPrefix(false, 1, 300, 2)].map(matches)).toEqual([true, true]);
+  expect([queryPrefix(true), queryPrefix(false, 1, 300, 3)].map(matches)).toEqual([false, false]);
+});

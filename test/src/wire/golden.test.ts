@@ -1,0 +1,16 @@
+/** Deployed nodes depend on these bytes. See the versioning rules in docs/wire-air.md before changing them. */
+import { expect, test } from 'vitest';
+import { encodeFrame } from '../../../src/wire/air.ts';
+import { encodeLink } from '../../../src/wire/link.ts';
+import { DATAGRAMS, FRAMES, TOKEN } from './samples.ts';
+
+const listing = (messages, encode) =>
+  messages.map((message) => `${message.kind} ${Buffer.from(encode(message)).toString('hex')}\n`).join('');
+
+test('the air layout is unchanged', async () => {
+  await expect(listing(FRAMES, encodeFrame)).toMatchFileSnapshot('golden/air.txt');
+});
+
+test('the link layout is unchanged', async () => {
+  await expect(listing(DATAGRAMS, (message) => encodeLink(TOKEN, message))).toMatchFileSnapshot('golden/link.txt');
+});

@@ -1,0 +1,54 @@
+/** One message of each kind. Neighbouring fields differ, so that swapping two changes the bytes. */
+export const TOKEN = 'token';
+
+const bytes = Buffer.from([0xca, 0xfe]);
+const named = { name: 'map', version: 7 };
+const item = { ...named, size: 2, hash: Buffer.alloc(32, 0xab) };
+const held = { ...item, validFor: 1_000_000 };
+const flooded = { lastHop: false, origin: 1, serial: 300, attempt: 2, maxHops: 5, relays: [3, 4] };
+const routed = { route: [6, 4, 3], hop: 1, serial: 300 };
+const local = { from: 6, serial: 300 };
+
+export const FRAMES = [
+  { kind: 'query', ...flooded, ...named, mode: 3, target: null, sector: [100, -200, 0, 0x4000], position: [5, 6] },
+  { kind: 'reply', ...routed, attempt: 2, ...held, data: bytes },
+  { kind: 'offer', ...routed, attempt: 2, ...held },
+  { kind: 'fetch', ...routed, ...named, round: 2, isLoad: true, chunks: [0, 9] },
+  { kind: 'chunk', ...routed, ...named, round: 2, index: 9, left: 0, data: bytes },
+  { kind: 'probe', ...local, ...held },
+  { kind: 'volunteer', ...local, ...named },
+  { kind: 'handover', ...local, ...held, copy: '6-1', marked: true, data: bytes },
+  { kind: 'verdict', ...local, ...named, verdict: 'confirm' },
+  { kind: 'notice', ...flooded, ...held },
+];
+
+const settings = {
+  access: { mode: 'perfect', maxHops: 5, attempts: 3, timeout: 2, sectors: 4, sectorTimeout: 0.5, pgb: true },
+  replication: { policy: 'threshold', storageTime: 100, referenceLoad: 10, tolerance: 2 },
+  radio: { range: 20, nearDbm: -60, edgeDbm: -80, bytesPerSecond: 500_000 },
+  origin: { available: true, fallback: false },
+};
+
+const inputs = [
+  { kind: 'frame', at: 900, bytes, signalDbm: -70.5 },
+  { kind: 'request', name: 'map' },
+  { kind: 'located', serial: 300, replica: null },
+  { kind: 'copy', ...named, size: 2, validFor: null, storeFor: 5000, marked: true },
+  { kind: 'origin', ...named, size: 2, validFor: 9, status: 'content' },
+];
+
+const outputs = [
+  { kind: 'send', to: null, bytes },
+  { kind: 'event', event: { event: 'request', request: '1-300', name: 'map' } },
+  { kind: 'locate', serial: 300, name: 'map' },
+  { kind: 'download', name: 'map', held: item },
+];
+
+const canWait = [{ prefix: bytes, until: Infinity, deadline: 0 }];
+
+export const DATAGRAMS = [
+  { kind: 'hello', seat: 1, pid: 4000 },
+  { kind: 'welcome', seat: 1, clock: 'virtual', seed: 2, boot: 3, detailed: false, settings },
+  { kind: 'wake', sequence: 2, now: 10_000_000_000, x: 1.5, y: -2, inputs },
+  { kind: 'answer', seat: 1, sequence: 2, deadline: Infinity, rejected: 0, outputs, canWait },
+];
