@@ -15,7 +15,7 @@ test.each(['random-waypoint', 'static'])(
   },
 );
 
-test.each(['scanning', 'flooding', 'selective'])('%s solves over 90%% of requests', async (mode) => {
+test.each(['scanning', 'flooding', 'selective'])('%s solves over nine requests in ten', async (mode) => {
   const { requests } = await emulate({ replication, access: { mode }, duration: 500 });
   expect(requests.solvingRatio).toBeGreaterThan(0.9);
   expect(requests.redundancy).toBeGreaterThan(1.2);

@@ -11,7 +11,7 @@ const scenario = (extra = {}) =>
       duration: 40,
       mobility: { pause: 5 },
       demand: [{ rate: 0.1 }],
-      replication: { initialReplicas: 2, storageTime: 8, referenceLoad: 4, tolerance: 1 },
+      replication: { initialReplicas: 2, storageTime: 8, referenceLoad: 4, tolerance: 1, keepLast: true },
       ...extra,
     }),
   );
