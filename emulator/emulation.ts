@@ -5,7 +5,7 @@ import type { Clock } from './hosting/clock.ts';
 import type { Host } from './hosting/host.ts';
 import { InlineHost } from './hosting/inline-host.ts';
 import { LockStep } from './hosting/lock-step.ts';
-import { createTracks } from './mobility/models.ts';
+import { loadTracks } from './mobility/models.ts';
 import { Metrics } from './results/metrics.ts';
 import type { HostFigures, Summary } from './results/summary.ts';
 import type { Scenario } from './scenario/schema.ts';
@@ -83,7 +83,7 @@ export class Emulation {
     const { signal, agents, observers } = this.options;
     const createdAt = performance.now();
     const end = fromSeconds(scenario.duration);
-    const tracks = createTracks(scenario);
+    const tracks = await loadTracks(scenario);
     const clock = await this.createClock();
     const world = new World(scenario, tracks, clock, combineObservers([metrics, ...observers]));
     this.world = world;

@@ -10,6 +10,6 @@ const MODELS: Record<(typeof MOBILITY_MODEL_NAMES)[number], (scenario: Scenario,
   static: staticTrack,
 };
 
-export function createTracks(scenario: Scenario): Track[] {
+export async function loadTracks(scenario: Scenario): Promise<Track[]> {
   return Array.from({ length: scenario.nodes }, (_, node) => MODELS[scenario.mobility.model](scenario, node));
 }

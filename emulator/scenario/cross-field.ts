@@ -1,7 +1,8 @@
 /** The rules that involve more than one key: values that follow from others, and values that contradict others. */
 import { MAX_NAME_BYTES } from '../../src/wire/limits.ts';
-import type { KeyPath } from './key-path.ts';
-import { type Problem, shown } from './problems.ts';
+import { CHANNEL_RULES } from './channel-rules.ts';
+import type { Problem } from './problems.ts';
+import { broken, nodeInRange, type Rule } from './rules.ts';
 import type { Scenario } from './schema.ts';
 
 const SHORT_RUN_SECONDS = 1000;
@@ -21,9 +22,16 @@ export const DERIVED_KEYS = [
 
 export type IsGiven = (key: (typeof DERIVED_KEYS)[number]) => boolean;
 
-type Rule = (scenario: Scenario) => Iterable<Problem>;
-
-const RULES: Rule[] = [warmupRule, movementRule, positionsRule, contentRule, replicasRule, demandRule, requestsRule];
+const RULES: Rule[] = [
+  warmupRule,
+  movementRule,
+  positionsRule,
+  contentRule,
+  replicasRule,
+  demandRule,
+  requestsRule,
+  ...CHANNEL_RULES,
+];
 
 export function fillDerived(scenario: Scenario, isGiven: IsGiven): void {
   const { duration, area, mobility, replication } = scenario;
@@ -43,14 +51,6 @@ export function fillDerived(scenario: Scenario, isGiven: IsGiven): void {
 
 export function crossFieldProblems(scenario: Scenario): Problem[] {
   return RULES.flatMap((rule) => [...rule(scenario)]);
-}
-
-function broken(path: KeyPath, value: unknown, rule: string): Problem {
-  return { path, complaint: `is ${shown(value)}; ${rule}` };
-}
-
-function* nodeInRange(path: KeyPath, node: number, nodes: number): Iterable<Problem> {
-  if (node >= nodes) yield broken(path, node, `it must be a node id from 0 to ${nodes - 1}`);
 }
 
 function* warmupRule({ warmup, duration }: Scenario): Iterable<Problem> {

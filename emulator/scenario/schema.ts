@@ -6,6 +6,8 @@ import { MAX_HOPS, MAX_ITEM_BYTES, MAX_NAME_BYTES } from '../../src/wire/limits.
 import { MOBILITY_MODEL_NAMES } from '../mobility/models.ts';
 
 export const MAX_NODES = 100_000;
+/** The largest 802.11 frame body, less the LLC, IP and UDP headers. */
+const MAX_FLOW_BYTES = 2304 - 36;
 const MAX_SECONDS = 10_000_000;
 const MAX_METRES = 100_000_000;
 
@@ -35,6 +37,32 @@ const mobility = z.strictObject({
 const radio = z.strictObject({
   range: length.default(20).describe('How far a frame can be received, in metres.'),
   rateMbps: bitRate.default(11).describe('Bit rate of data frames.'),
+  broadcastRateMbps: bitRate
+    .nullable()
+    .default(null)
+    .describe('Bit rate of broadcasts; null for `rateMbps`. Real cards use 1.'),
+  carrierSenseRange: length
+    .nullable()
+    .default(null)
+    .describe('How far a frame holds off other senders; null for `range`.'),
+  model: z
+    .enum(['disc', 'log-distance'])
+    .default('disc')
+    .describe('Whether distance or signal strength decides who hears.'),
+  pathLossExponent: z.number().min(1.5).max(8).default(3).describe('How fast a signal fades with distance.'),
+  shadowingDb: z
+    .number()
+    .min(0)
+    .max(20)
+    .default(0)
+    .describe('For `log-distance`: standard deviation of shadowing, in dB.'),
+  captureDb: z
+    .number()
+    .min(0.1)
+    .max(40)
+    .nullable()
+    .default(null)
+    .describe('Signal-to-interference ratio at which a frame survives an overlap; null for no capture.'),
   queueLimit: z.int().min(1).max(100_000).default(500).describe('Frames that a radio can queue.'),
   queueLifetime: period.default(0.5).describe('Seconds after which a queued frame is dropped.'),
 });
@@ -88,6 +116,31 @@ const request = z.strictObject({
   node: nodeId.describe('Who asks.'),
 });
 
+const flow = z.strictObject({
+  from: nodeId.describe('The sender.'),
+  to: z.union([nodeId, z.literal('broadcast')]).describe('A neighbour, or `broadcast`. Flows are not routed.'),
+  bytes: z.int().min(0).max(MAX_FLOW_BYTES).default(1000).describe('UDP payload of each frame.'),
+  rate: z
+    .union([z.number().min(0.000_001).max(100_000), z.literal('saturated')])
+    .describe('Poisson frames a second, or `saturated` for a queue that is never empty.'),
+});
+
+const nodeIds = z.array(nodeId).min(1).max(MAX_NODES);
+
+const fault = z.strictObject({
+  at: instant.describe('When, in seconds.'),
+  until: instant.optional().describe('When a partition or loss ends. Without it, never.'),
+  crash: nodeIds.optional().describe('Nodes that stop, losing all they held.'),
+  restart: nodeIds.optional().describe('Crashed nodes that start afresh.'),
+  partition: z
+    .array(nodeIds)
+    .min(2)
+    .max(MAX_NODES)
+    .optional()
+    .describe('Groups that cannot hear each other. A node in none hears all.'),
+  loss: z.number().min(0).max(1).optional().describe('The share of receptions that fail, ACKs included.'),
+});
+
 export const scenarioSchema = z.strictObject({
   seed: z.int().min(0).max(0xffff_ffff).default(1).describe('One scenario and seed always give the same run.'),
   duration: period.default(10_000).describe('Length of the run, in seconds.'),
@@ -111,6 +164,8 @@ export const scenarioSchema = z.strictObject({
     .default([{ from: 0, rate: 0.01 }])
     .describe('Poisson demand. Each phase lasts until the next; `[]` for none.'),
   requests: z.array(request).max(100_000).default([]).describe('Single requests at set times, besides the demand.'),
+  traffic: z.array(flow).max(MAX_NODES).default([]).describe('Raw flows that share the channel with the protocol.'),
+  faults: z.array(fault).max(10_000).default([]).describe('Each has one of `crash`, `restart`, `partition` or `loss`.'),
 });
 
 /** A scenario with every default filled in. Seconds, metres, bytes. */

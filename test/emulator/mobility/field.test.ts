@@ -1,15 +1,15 @@
 import { expect, test } from 'vitest';
 import { Field } from '../../../emulator/mobility/field.ts';
-import { createTracks } from '../../../emulator/mobility/models.ts';
+import { loadTracks } from '../../../emulator/mobility/models.ts';
 import { positionAt } from '../../../emulator/mobility/track.ts';
 import { resolveScenario } from '../../../emulator/scenario/load.ts';
 import { distance } from '../../../src/geometry.ts';
 
 const scenario = resolveScenario({ nodes: 200, mobility: { speed: [1, 30], pause: 2 } });
 
-test('the grid finds what a scan of all nodes finds', () => {
-  const field = new Field(createTracks(scenario), 20);
-  const tracks = createTracks(scenario);
+test('the grid finds what a scan of all nodes finds', async () => {
+  const field = new Field(await loadTracks(scenario), 20);
+  const tracks = await loadTracks(scenario);
   for (let step = 0; step < 400; step++) {
     const node = step % 200;
     field.advance(step * 37_000);
@@ -24,11 +24,11 @@ test('the grid finds what a scan of all nodes finds', () => {
   }
 });
 
-test('a position depends on the time alone, not on what was asked before', () => {
-  const [track] = createTracks(scenario);
+test('a position depends on the time alone, not on what was asked before', async () => {
+  const [track] = await loadTracks(scenario);
   const early = positionAt(track, 12.5);
   const late = positionAt(track, 900);
   expect(positionAt(track, 12.5)).toEqual(early);
-  expect(positionAt(createTracks(scenario)[0], 900)).toEqual(late);
+  expect(positionAt((await loadTracks(scenario))[0], 900)).toEqual(late);
   expect(late).not.toEqual(early);
 });
