@@ -23,8 +23,8 @@ export interface ChannelSettings {
 /** Faults that are imposed on the channel. */
 export interface Impairments {
   separates(a: number, b: number): boolean;
-  /** Whether a frame that would have been received at this node is lost. */
-  corrupts(node: number): boolean;
+  /** Whether a frame that would have been received is lost. */
+  corrupts(): boolean;
 }
 
 export interface ChannelParts {
@@ -103,15 +103,16 @@ export class Channel implements Medium {
     for (let index = 0; index < count; index++) {
       const node = nodes[index]!;
       const strengthDbm = propagation.signalDbm(frame.from, node, distances[index]!);
-      if (strengthDbm < propagation.sensingDbm) continue;
+      if (strengthDbm < propagation.floorDbm) continue;
       const station = this.stations[node]!;
       let loss: ReceptionLoss | null = null;
       if (!station.isOn) loss = 'radio-off';
       else if (impairments?.separates(frame.from, node)) loss = 'partition';
-      else if (strengthDbm < SENSITIVITY_DBM) loss = 'out-of-range';
-      const signal = { frame, node, strengthDbm, loss, culprit: null };
+      const arrives = loss === null;
+      if (arrives && strengthDbm < SENSITIVITY_DBM) loss = 'out-of-range';
+      const signal = { frame, node, strengthDbm, arrives, loss, culprit: null };
       signals.push(signal);
-      if (isSensed(signal)) station.signalStarts(frame.start, signal);
+      if (arrives) station.signalStarts(frame.start, signal, strengthDbm >= propagation.sensingDbm);
     }
     return signals;
   }
@@ -123,9 +124,9 @@ export class Channel implements Medium {
     for (const signal of signals) {
       const { node, strengthDbm } = signal;
       const station = this.stations[node]!;
-      if (isSensed(signal)) {
+      if (signal.arrives) {
         if (signal.loss === null && !station.isOn) signal.loss = 'radio-off';
-        else if (signal.loss === null && impairments?.corrupts(node)) signal.loss = 'fault-loss';
+        else if (signal.loss === null && impairments?.corrupts()) signal.loss = 'fault-loss';
         station.signalEnds(frame.end, signal, node);
       }
       // A broadcast is meant for whoever could have decoded it.
@@ -144,8 +145,4 @@ export class Channel implements Medium {
     if (to !== null && !addresseeReached) observer.lost(frame, to, 'out-of-range', null);
     this.stations[frame.from]!.transmissionEnded(frame);
   }
-}
-
-function isSensed({ loss }: Signal): boolean {
-  return loss !== 'radio-off' && loss !== 'partition';
 }

@@ -19,8 +19,10 @@ export function meanSignalDbm({ range, pathLossExponent }: PropagationSettings, 
 export interface Propagation {
   /** Beyond this distance a signal has no effect. */
   readonly reach: number;
-  /** A weaker signal neither holds off a sender nor disturbs a reception. */
+  /** A weaker signal does not hold off a sender. */
   readonly sensingDbm: number;
+  /** A weaker signal does not disturb a reception either. */
+  readonly floorDbm: number;
   signalDbm(from: number, to: number, distance: number): number;
 }
 
@@ -29,6 +31,7 @@ export function disc(settings: PropagationSettings, carrierSenseRange: number): 
   return {
     reach: carrierSenseRange,
     sensingDbm: Number.NEGATIVE_INFINITY,
+    floorDbm: Number.NEGATIVE_INFINITY,
     signalDbm: (_from, _to, distance) => meanSignalDbm(settings, distance),
   };
 }

@@ -8,6 +8,8 @@ export interface Signal {
   readonly frame: Transmission;
   readonly node: number;
   readonly strengthDbm: number;
+  /** False if the radio is off or behind a partition, so that the signal has no effect on it. */
+  readonly arrives: boolean;
   /** The first thing that went wrong, and the frame that did it. */
   loss: ReceptionLoss | null;
   culprit: Transmission | null;

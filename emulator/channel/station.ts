@@ -41,8 +41,10 @@ export class Station {
   }
 
   enqueue(packet: Packet): void {
-    if (this.queue.length >= this.medium.queueLimit) this.dropExpired();
-    if (!this.isOn || this.queue.length >= this.medium.queueLimit) {
+    // A saturated flow's one packet stands for a backlog: it neither expires nor finds the queue full.
+    const limit = packet.expiresAt === NEVER ? Number.POSITIVE_INFINITY : this.medium.queueLimit;
+    if (this.queue.length >= limit) this.dropExpired();
+    if (!this.isOn || this.queue.length >= limit) {
       this.medium.finished(packet, this.isOn ? 'queue-full' : 'sender-off');
     } else if (this.queue.push(packet) === 1 && this.exchange === null) {
       this.backoff.frameQueued(this.medium.scheduler.now);
@@ -60,14 +62,15 @@ export class Station {
     for (const packet of this.queue.splice(0)) this.medium.finished(packet, 'sender-off');
   }
 
-  signalStarts(now: Instant, signal: Signal): void {
+  signalStarts(now: Instant, signal: Signal, isSensed: boolean): void {
+    this.receiver.signalStarts(now, signal);
+    if (!isSensed) return;
     const noticed = now + CARRIER_SENSE_DELAY;
     if (this.accessAt < noticed && this.backoff.endsAt < noticed) {
       if (this.backoff.endsAt > this.accessAt) this.scheduleAccess(this.backoff.endsAt);
       this.committed = true;
     }
     this.backoff.carrierSensed(now, signal.frame.end);
-    this.receiver.signalStarts(now, signal);
   }
 
   /** Settles the signal's fate, which the caller then reads from `signal.loss`. */

@@ -24,6 +24,7 @@ export interface LinkCounters {
 export interface Host {
   readonly counters: LinkCounters;
   start(welcomes: Welcome[]): Promise<void> | undefined;
+  kill(node: number): void;
   /** Hands each agent its inputs, and fills in its outputs and deadline. */
   wake(now: Instant, due: Mailbox[], field: Field): Promise<void> | undefined;
   /** Throws if an agent has died since the last wake-up. */

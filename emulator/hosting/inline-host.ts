@@ -9,7 +9,7 @@ import type { Host, LinkCounters, Mailbox } from './host.ts';
 /** Agents in the emulator's own process. They exchange the same encoded frames as processes do. */
 export class InlineHost implements Host {
   readonly counters: LinkCounters = { resent: 0, rejectedByEmulator: 0, rejectedByAgents: 0 };
-  private readonly nodes: ProtocolNode[] = [];
+  private readonly nodes: (ProtocolNode | null)[] = [];
   private lastBytes: Uint8Array | null = null;
   private lastMessage: Message | null = null;
 
@@ -18,6 +18,10 @@ export class InlineHost implements Host {
 
   start(welcomes: Welcome[]): undefined {
     for (const welcome of welcomes) this.nodes[welcome.seat] = createSeatedNode(welcome);
+  }
+
+  kill(node: number): void {
+    this.nodes[node] = null;
   }
 
   wake(now: Instant, due: Mailbox[], field: Field): undefined {

@@ -29,6 +29,9 @@ export interface LockStepOptions {
 
 interface Seat extends Mailbox {
   isDue: boolean;
+  isDown: boolean;
+  /** Restarts so far. */
+  boot: number;
   /** The deadline that is in the queue for this agent. Other entries for it are stale. */
   queuedDeadline: Instant;
 }
@@ -48,6 +51,7 @@ export class LockStep implements Clock {
   private readonly deadlines = new FlatQueue<number>();
   /** In order of node id. */
   private due: Seat[] = [];
+  private readonly restarting = new Set<Seat>();
   private wakeUps = 0;
 
   constructor(
@@ -61,6 +65,8 @@ export class LockStep implements Clock {
       deadline: NEVER,
       canWait: [],
       isDue: false,
+      isDown: false,
+      boot: 0,
       queuedDeadline: NEVER,
     }));
   }
@@ -75,10 +81,26 @@ export class LockStep implements Clock {
 
   post(node: number, input: LinkInput): void {
     const seat = this.seats[node]!;
+    if (seat.isDown) return;
     const waiting = seat.inputs.push(input);
     const rule = input.kind === 'frame' && waiting < MAX_WAITING_FRAMES ? ruleFor(seat.canWait, input) : undefined;
     if (rule === undefined) this.markDue(seat);
     else if (rule.deadline > seat.queuedDeadline) this.queueDeadline(seat, rule.deadline);
+  }
+
+  crash(node: number): void {
+    const seat = this.seats[node]!;
+    Object.assign(seat, { isDown: true, isDue: false, inputs: [], canWait: [], queuedDeadline: NEVER });
+    this.due = this.due.filter((other) => other !== seat);
+    this.restarting.delete(seat);
+    this.host.kill(node);
+  }
+
+  restart(node: number): void {
+    const seat = this.seats[node]!;
+    seat.isDown = false;
+    seat.boot++;
+    this.restarting.add(seat);
   }
 
   async run(world: World, end: Instant): Promise<void> {
@@ -108,6 +130,7 @@ export class LockStep implements Clock {
         return;
       }
       scheduler.runUntil(now);
+      if (this.restarting.size > 0) await this.startAgain();
       const due = this.takeDue(now);
       if (due.length === 0) continue;
       field.advance(now);
@@ -115,6 +138,14 @@ export class LockStep implements Clock {
       if (answered !== undefined) await answered;
       this.applyAnswers(world, due);
     }
+  }
+
+  /** Virtual time stands still while processes start. */
+  private async startAgain(): Promise<void> {
+    const welcomes = [...this.restarting].map(({ node, boot }) => this.options.welcome(node, boot));
+    this.restarting.clear();
+    await this.host.start(welcomes);
+    this.options.signal.throwIfAborted();
   }
 
   private nextInstant({ scheduler }: World): Instant {

@@ -61,6 +61,10 @@ export class ProcessHost implements Host {
     return this.fleet.start(welcomes);
   }
 
+  kill(node: number): void {
+    this.fleet.kill(node);
+  }
+
   wake(now: Instant, due: Mailbox[], field: Field): Promise<void> {
     this.check();
     return new Promise((resolve, reject) => {

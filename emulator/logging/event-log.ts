@@ -5,7 +5,7 @@ import { labelOf } from '../../src/protocol/labels.ts';
 import { type Instant, toSeconds } from '../../src/time.ts';
 import { decodeFrame } from '../../src/wire/air.ts';
 import type { Packet, ReceptionLoss, SenderLoss, Transmission } from '../channel/frame.ts';
-import type { Observer } from '../world/observer.ts';
+import type { Observer, RadioChange } from '../world/observer.ts';
 import { BufferedFile } from './buffered-file.ts';
 
 export class EventLog implements Observer {
@@ -43,6 +43,10 @@ export class EventLog implements Observer {
 
   reported(now: Instant, node: number, event: ProtocolEvent): void {
     this.write(now, node, event);
+  }
+
+  switched(now: Instant, node: number, change: RadioChange): void {
+    this.write(now, node, { event: change });
   }
 
   close(): void {

@@ -31,13 +31,14 @@ export class Metrics implements Observer {
   private readonly drops = Object.fromEntries(
     [...RECEPTION_LOSSES, ...SENDER_LOSSES].map((reason) => [reason, 0]),
   ) as Summary['channel']['drops'];
-  private readonly flows: FlowFigures[] = [];
+  private readonly flows: FlowFigures[];
   private frames = 0;
   private acks = 0;
   private airtime: Duration = 0;
 
   constructor(private readonly scenario: Scenario) {
     this.warmup = fromSeconds(scenario.warmup);
+    this.flows = scenario.traffic.map(() => ({ sent: 0, received: {} }));
     this.replicas = new ReplicaCount(scenario);
     this.requests = new RequestTally(this.warmup);
   }
@@ -75,6 +76,10 @@ export class Metrics implements Observer {
       this.decisions[DECISION_FIELDS[event.decision]]++;
       if (event.load !== null) this.workload.add(event.load);
     }
+  }
+
+  switched(): void {
+    // A crash shows in the copies and requests that it ends.
   }
 
   summarise(end: Instant, complete: boolean, host: HostFigures): Summary {

@@ -1,4 +1,4 @@
-/** The shape of summary.json. See docs/results-format.md. A figure with nothing to measure is null. */
+/** The shape of summary.json. See docs/summary.md. A figure with nothing to measure is null. */
 import type { ReceptionLoss, SenderLoss } from '../channel/frame.ts';
 import type { ClockFigures } from '../hosting/clock.ts';
 import type { Scenario } from '../scenario/schema.ts';

@@ -33,12 +33,22 @@ function protocolRows({ requests, replicas, decisions, workload, topology, scena
   ];
 }
 
+function trafficRow({ traffic }: Summary): [string, string] {
+  const sent = traffic.reduce((sum, flow) => sum + flow.sent, 0);
+  const received = traffic.flatMap((flow) => Object.values(flow.received)).reduce((sum, count) => sum + count, 0);
+  return [
+    'Traffic',
+    `${counted(traffic.length, 'flow')}: ${decimal(sent)} frames sent, ${counted(received, 'reception')}`,
+  ];
+}
+
 export function summaryText(summary: Summary): string {
   const { channel, host, scenario, endedAt } = summary;
   const hasCopies = summary.replicas.series.some(([, count]) => count > 0);
   const speed = host.runSeconds > 0 ? endedAt / host.runSeconds : null;
   const rows: [string, string][] = [
     ...(hasCopies || summary.requests.issued > 0 ? protocolRows(summary) : []),
+    ...(summary.traffic.length > 0 ? [trafficRow(summary)] : []),
     ['Channel', `${counted(channel.frames, 'frame')}, ${timeSpan(channel.airtime)} of airtime`],
     ['Lost', listCounts(channel.drops)],
     [

@@ -14,7 +14,18 @@ export function placeInitialCopies(world: World): void {
   const { replication, content } = scenario;
   const everyone = Array.from({ length: scenario.nodes }, (_, node) => node);
   const random = new SeededRandom(scenario.seed, 'initial replicas');
-  const holders = replication.initialNodes ?? sample(random, everyone, replication.initialReplicas);
+  // In a trace whose nodes come and go, those there at the start come first.
+  const present = sample(
+    random,
+    everyone.filter((node) => world.isActive(node)),
+    replication.initialReplicas,
+  );
+  const toCome = sample(
+    random,
+    everyone.filter((node) => !world.isActive(node)),
+    replication.initialReplicas - present.length,
+  );
+  const holders = replication.initialNodes ?? [...present, ...toCome];
   holders.forEach((node, index) => {
     // The first periods end evenly spread over τ, so that the copies never all decide at once.
     const storeFor = fromSeconds(replication.storageTime * (1 - index / holders.length));

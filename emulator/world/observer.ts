@@ -2,9 +2,12 @@ import type { ProtocolEvent } from '../../src/protocol/events.ts';
 import type { Instant } from '../../src/time.ts';
 import type { ChannelObserver } from '../channel/frame.ts';
 
+export type RadioChange = 'crashed' | 'restarted' | 'left' | 'arrived';
+
 /** Watches a run: metrics, logs and captures. Nothing that an observer does feeds back. */
 export interface Observer extends ChannelObserver {
   reported(now: Instant, node: number, event: ProtocolEvent): void;
+  switched(now: Instant, node: number, change: RadioChange): void;
 }
 
 export function combineObservers(observers: Observer[]): Observer {
@@ -20,5 +23,6 @@ export function combineObservers(observers: Observer[]): Observer {
     lost: each('lost'),
     abandoned: each('abandoned'),
     reported: each('reported'),
+    switched: each('switched'),
   };
 }

@@ -2,6 +2,7 @@
  * Everything around the agents: where they are, the channel between them, their users and the services they may ask.
  * It never decides for the protocol, and does not care how the agents are hosted or which clock drives it.
  */
+
 import type { ProtocolEvent } from '../../src/protocol/events.ts';
 import type { Settings } from '../../src/protocol/settings.ts';
 import { SeededRandom } from '../../src/random.ts';
@@ -14,12 +15,19 @@ import type { Track } from '../mobility/track.ts';
 import type { Scenario } from '../scenario/schema.ts';
 import { askOrigin, placeInitialCopies } from './content.ts';
 import { scheduleDemand } from './demand.ts';
+import { Faults } from './faults.ts';
+import { Ledger } from './ledger.ts';
 import type { Observer } from './observer.ts';
+import { followPresence } from './presence.ts';
 import { Scheduler } from './scheduler.ts';
+import { Traffic } from './traffic.ts';
 
 /** The agents, as the world reaches them. */
 export interface Agents {
   post(node: number, input: LinkInput): void;
+  /** Ends an agent at once. Inputs are discarded until it is restarted. */
+  crash(node: number): void;
+  restart(node: number): void;
 }
 
 export function protocolSettingsOf(scenario: Scenario): Settings {
@@ -38,6 +46,10 @@ export class World {
   readonly channel: Channel;
   /** The nodes that hold the run's content, as they have reported it. */
   readonly replicas = new Set<number>();
+  private readonly crashed = new Set<number>();
+  private readonly ledger = new Ledger();
+  private readonly traffic: Traffic;
+  private readonly faults: Faults;
 
   constructor(
     readonly scenario: Scenario,
@@ -46,27 +58,55 @@ export class World {
     private readonly observer: Observer,
   ) {
     const propagation = propagationOf(scenario);
+    this.traffic = new Traffic(this);
+    this.faults = new Faults(this);
     this.field = new Field(tracks, propagation.reach);
     this.channel = new Channel(channelSettingsOf(scenario), {
       scheduler: this.scheduler,
       field: this.field,
       propagation,
       observer,
-      impairments: null,
+      impairments: scenario.faults.length > 0 ? this.faults : null,
       backoffRandom: (node) => new SeededRandom(scenario.seed, 'backoff', node),
       deliver: (packet, node, signalDbm) => this.deliver(packet, node, signalDbm),
-      dequeued: () => {},
+      dequeued: (packet) => this.traffic.dequeued(packet),
     });
   }
 
   /** Call once the agents are there to receive their first inputs. */
   begin(): void {
+    followPresence(this);
     placeInitialCopies(this);
+    this.faults.schedule();
     scheduleDemand(this);
+    this.traffic.begin();
   }
 
   isActive(node: number): boolean {
     return this.channel.isOn(node);
+  }
+
+  crash(node: number): void {
+    this.crashed.add(node);
+    this.agents.crash(node);
+    this.observer.switched(this.scheduler.now, node, 'crashed');
+    this.switchRadio(node);
+    for (const event of this.ledger.lostInCrash(this.scheduler.now, node)) this.note(node, event);
+  }
+
+  restart(node: number): void {
+    this.crashed.delete(node);
+    this.agents.restart(node);
+    this.observer.switched(this.scheduler.now, node, 'restarted');
+    this.switchRadio(node);
+  }
+
+  presenceChanged(node: number): void {
+    const { now } = this.scheduler;
+    this.field.advance(now);
+    const isPresent = this.field.isPresent(node);
+    if (now > 0 || !isPresent) this.observer.switched(now, node, isPresent ? 'arrived' : 'left');
+    this.switchRadio(node);
   }
 
   post(node: number, input: LinkInput): void {
@@ -92,7 +132,21 @@ export class World {
     }
   }
 
+  private switchRadio(node: number): void {
+    const { channel, field } = this;
+    field.advance(this.scheduler.now);
+    const isOn = field.isPresent(node) && !this.crashed.has(node);
+    if (isOn === channel.isOn(node)) return;
+    if (isOn) {
+      channel.switchOn(node);
+      this.traffic.switchedOn(node);
+    } else {
+      channel.switchOff(node);
+    }
+  }
+
   private note(node: number, event: ProtocolEvent): void {
+    if (this.scenario.faults.length > 0) this.ledger.note(this.scheduler.now, node, event);
     if (event.event === 'acquired' && event.name === this.scenario.content.name) this.replicas.add(node);
     else if (event.event === 'released' && event.name === this.scenario.content.name) this.replicas.delete(node);
     this.observer.reported(this.scheduler.now, node, event);

@@ -39,6 +39,25 @@ describe('one scenario and seed give one run', () => {
     expect(inline.requests.solved).toBeGreaterThan(30);
   });
 
+  test('with faults, raw flows and a shadowed radio', async () => {
+    const file = scenario({
+      radio: { model: 'log-distance', shadowingDb: 4, captureDb: 10, broadcastRateMbps: 1 },
+      origin: { fallback: true },
+      traffic: [{ from: 3, to: 'broadcast', rate: 20 }],
+      faults: [
+        { at: 5, crash: [0, 1, 2, 3] },
+        { at: 9, restart: [0, 1, 3] },
+        { at: 9, crash: [1] },
+        { at: 12, until: 20, partition: [[0, 4, 5, 6], [7, 8, 9, 10]] },
+        { at: 15, until: 30, loss: 0.2 },
+      ],
+    });
+    const inline = (await runToEnd(file, '--agents', 'inline')).summary;
+    expect(withoutHost((await runToEnd(file, '--link-noise', '0.1')).summary)).toEqual(withoutHost(inline));
+    expect(inline.channel.drops['fault-loss']).toBeGreaterThan(0);
+    expect(inline.channel.drops['radio-off']).toBeGreaterThan(0);
+  });
+
   test('at any speed, and with or without a log', async () => {
     const file = scenario();
     const plain = (await runToEnd(file, '--agents', 'inline')).summary;

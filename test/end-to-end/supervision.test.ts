@@ -40,6 +40,15 @@ describeNeeding(['Linux'], 'the emulator supervises its agents', () => {
     await allGone(agents);
   });
 
+  test('a crash fault kills the process, and a restart starts another', async () => {
+    const faults = 'faults=[{at: 200, crash: [2]}, {at: 300, restart: [2]}]';
+    const { run, agents } = await runningEmulator('--set', faults, '--speed', '100');
+    const { pid } = agents.find(({ seat }) => seat === 2);
+    await eventually('the kill', () => !isAlive(pid));
+    const successor = await eventually('the respawn', () => agentsOf(run.child.pid).find(({ seat }) => seat === 2));
+    expect(successor.pid).not.toBe(pid);
+  });
+
   test('an agent that hangs ends the run too', async () => {
     const { run, agents } = await runningEmulator('--agent-timeout', '2');
     process.kill(agents[2].pid, 'SIGSTOP');

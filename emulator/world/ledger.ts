@@ -1,0 +1,29 @@
+/** What each node has reported and not yet closed. A crashed agent says nothing more, so its accounts close here. */
+import type { OutcomeEvent, ProtocolEvent } from '../../src/protocol/events.ts';
+import type { Instant } from '../../src/time.ts';
+
+export class Ledger {
+  private readonly requests = new Map<string, { node: number; at: Instant }>();
+  /** By node, then by name: the copy's id. */
+  private readonly copies = new Map<number, Map<string, string>>();
+
+  note(now: Instant, node: number, event: ProtocolEvent): void {
+    if (event.event === 'request') this.requests.set(event.request, { node, at: now });
+    else if (event.event === 'solved' || event.event === 'failed') this.requests.delete(event.request);
+    else if (event.event === 'released') this.copies.get(node)?.delete(event.name);
+    else if (event.event === 'acquired') {
+      this.copies.set(node, (this.copies.get(node) ?? new Map<string, string>()).set(event.name, event.copy));
+    }
+  }
+
+  lostInCrash(now: Instant, node: number): OutcomeEvent[] {
+    const events: OutcomeEvent[] = [];
+    for (const [request, open] of this.requests) {
+      if (open.node === node)
+        events.push({ event: 'failed', request, age: now - open.at, reason: 'crashed', attempts: 0 });
+    }
+    for (const [name, copy] of this.copies.get(node) ?? [])
+      events.push({ event: 'released', copy, name, reason: 'crashed' });
+    return events;
+  }
+}

@@ -1,0 +1,54 @@
+/** Raw flows: frames that no agent reads, for loading the channel or measuring it. */
+import { exponential, SeededRandom } from '../../src/random.ts';
+import { fromSeconds } from '../../src/time.ts';
+import type { Packet } from '../channel/frame.ts';
+import type { World } from './world.ts';
+
+export class Traffic {
+  private readonly payloads: Uint8Array[];
+  private readonly saturatedFrom = new Map<number, number[]>();
+
+  constructor(private readonly world: World) {
+    const { traffic } = world.scenario;
+    const zeros = new Uint8Array(traffic.reduce((most, { bytes }) => Math.max(most, bytes), 0));
+    this.payloads = traffic.map(({ bytes }) => zeros.subarray(0, bytes));
+  }
+
+  begin(): void {
+    const { scenario, scheduler } = this.world;
+    scenario.traffic.forEach(({ from, rate }, flow) => {
+      if (rate === 'saturated') {
+        this.saturatedFrom.set(from, [...(this.saturatedFrom.get(from) ?? []), flow]);
+        this.send(flow);
+        return;
+      }
+      const random = new SeededRandom(scenario.seed, 'traffic', flow);
+      let seconds = 0;
+      const scheduleNext = (): void => {
+        seconds += exponential(random, rate);
+        if (seconds < scenario.duration) scheduler.at(fromSeconds(seconds), arrive);
+      };
+      const arrive = (): void => {
+        this.send(flow);
+        scheduleNext();
+      };
+      scheduleNext();
+    });
+  }
+
+  /** A saturated flow always has one packet in its sender's queue. */
+  dequeued({ flow }: Packet): void {
+    if (flow !== null && this.world.scenario.traffic[flow]!.rate === 'saturated') this.send(flow);
+  }
+
+  switchedOn(node: number): void {
+    for (const flow of this.saturatedFrom.get(node) ?? []) this.send(flow);
+  }
+
+  private send(flow: number): void {
+    const { scenario, channel } = this.world;
+    const { from, to, rate } = scenario.traffic[flow]!;
+    if (!channel.isOn(from)) return;
+    channel.send(from, to === 'broadcast' ? null : to, this.payloads[flow]!, flow, rate !== 'saturated');
+  }
+}
