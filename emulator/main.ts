@@ -3,11 +3,18 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { collect, createProgram, numberOption } from '../node-agent/command-line.ts';
 import { reportError } from '../node-agent/errors.ts';
+import { MAX_TRACE_SECONDS } from './mobility/traces/limits.ts';
 
 function parseSpeed(text: string): number {
   const factor = text.toLowerCase() === 'max' ? Number.POSITIVE_INFINITY : Number(text);
   if (factor > 0) return factor;
   throw new InvalidArgumentError('Expected max, or a factor above 0 such as 1 for real time.');
+}
+
+function parseTimes(text: string, earlier: number[] = []): number[] {
+  const times = text.split(',').map((each) => (each.trim() === '' ? Number.NaN : Number(each)));
+  if (times.every((seconds) => Math.abs(seconds) <= MAX_TRACE_SECONDS)) return [...earlier, ...times];
+  throw new InvalidArgumentError('Expected seconds with commas between them, such as 0,10,20.5.');
 }
 
 const program = createProgram('driftcast', 'Runs Driftcast agents over an emulated 802.11b channel.');
@@ -45,6 +52,14 @@ program
       name === undefined ? listPresets() : (await import('./scenario/preset-file.ts')).presetFile(name),
     );
   });
+
+program
+  .command('positions')
+  .description("print where a trace's nodes are, as CSV with the file's own ids and coordinates")
+  .argument('<trace>', 'an ns-2, BonnMotion, The ONE, SUMO FCD or CSV file, plain or gzipped')
+  .requiredOption('--at <seconds>', 'one or more times, as in --at 0,10,20.5', parseTimes)
+  .option('--numbers', 'add a column with the node numbers that a scenario uses')
+  .action(async (path, flags) => (await import('./commands/positions.ts')).positions(path, flags));
 
 program.parseAsync().catch((error: unknown) => {
   process.exitCode = reportError('driftcast', error);

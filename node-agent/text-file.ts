@@ -69,6 +69,29 @@ export function readTextFile(path: string, maxBytes: number, commentStart?: RegE
   return decoded.replace(/^\ufeff+/, '').replace(/\r\n?/g, '\n');
 }
 
+/**
+ * Decodes a file that comes in pieces; a call with no bytes ends it. `encoding` is an `Encoding` or a code page's
+ * label. What cannot be decoded becomes U+FFFD.
+ */
+export function pieceDecoder(encoding: string): (bytes?: Buffer) => string {
+  if (!encoding.startsWith('utf-32')) {
+    const decoder = new TextDecoder(encoding);
+    return (bytes) => decoder.decode(bytes, { stream: bytes !== undefined });
+  }
+  let rest = Buffer.alloc(0);
+  return (bytes) => {
+    if (bytes === undefined) return rest.length > 0 ? REPLACEMENT : '';
+    const joined = Buffer.concat([rest, bytes]);
+    const whole = joined.length - (joined.length % 4);
+    rest = joined.subarray(whole);
+    return decodeUtf32(joined.subarray(0, whole), encoding === 'utf-32le') ?? REPLACEMENT;
+  };
+}
+
+export function readFailure(path: string, error: unknown): UsageError {
+  return new UsageError(`${path}: ${READ_FAILURES[codeOf(error) ?? ''] ?? messageOf(error)}`);
+}
+
 /** Counts as it reads, because a pipe or a device has no size to ask for. */
 function readBytes(path: string, maxBytes: number): Buffer {
   const chunks: Buffer[] = [];
@@ -83,7 +106,7 @@ function readBytes(path: string, maxBytes: number): Buffer {
       total += count;
     }
   } catch (error) {
-    throw new UsageError(`${path}: ${READ_FAILURES[codeOf(error) ?? ''] ?? messageOf(error)}`);
+    throw readFailure(path, error);
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }

@@ -17,3 +17,8 @@ export function meanDistance({ width, height }: Area): number {
   const side = (a: number, b: number): number => -(a ** 2) / (a + diagonal) + ((2.5 * b ** 2) / a) * Math.asinh(a / b);
   return (3 * diagonal + side(width, height) + side(height, width)) / 15;
 }
+
+/** The mean length of a random chord, by Cauchy's formula: π × area / perimeter. */
+export function meanChord({ width, height }: Area): number {
+  return (Math.PI * width * height) / (2 * (width + height));
+}

@@ -1,5 +1,6 @@
 /** The rules that involve more than one key: values that follow from others, and values that contradict others. */
 import { MAX_NAME_BYTES } from '../../src/wire/limits.ts';
+import { meanChord } from '../mobility/area.ts';
 import { CHANNEL_RULES } from './channel-rules.ts';
 import type { Problem } from './problems.ts';
 import { broken, nodeInRange, type Rule } from './rules.ts';
@@ -26,6 +27,7 @@ const RULES: Rule[] = [
   warmupRule,
   movementRule,
   positionsRule,
+  fileRule,
   contentRule,
   replicasRule,
   demandRule,
@@ -44,6 +46,7 @@ export function fillDerived(scenario: Scenario, isGiven: IsGiven): void {
       area.height = mobility.positions.reduce((most, [, y]) => Math.max(most, y), area.height);
     }
   }
+  if (mobility.file !== undefined && !isGiven('mobility.model')) mobility.model = 'trace';
   if (replication.initialNodes && !isGiven('replication.initialReplicas')) {
     replication.initialReplicas = replication.initialNodes.length;
   }
@@ -61,8 +64,9 @@ function* movementRule({ mobility: { model, speed, pause }, area }: Scenario): I
   const [low, high] = speed;
   if (low > high) yield broken(['mobility', 'speed'], speed, 'the lowest speed must come first');
   // Two uniform points on a line are a third of its length apart on average, so this is a lower bound.
-  const legSeconds = Math.max(area.width, area.height) / 3 / high;
-  if (model === 'random-waypoint' && legSeconds + pause < MIN_LEG_SECONDS) {
+  const waypointLeg = Math.max(area.width, area.height) / 3;
+  const legSeconds = (model === 'random-direction' ? meanChord(area) : waypointLeg) / high;
+  if ((model === 'random-waypoint' || model === 'random-direction') && legSeconds + pause < MIN_LEG_SECONDS) {
     const rule =
       `at up to ${high} m/s in an area of ${area.width} x ${area.height} m, a leg and its pause would last under ` +
       `${MIN_LEG_SECONDS} s. Lengthen the pause, enlarge the area or lower the speed`;
@@ -70,8 +74,8 @@ function* movementRule({ mobility: { model, speed, pause }, area }: Scenario): I
   }
 }
 
-function* positionsRule({ mobility: { model, positions }, nodes, area }: Scenario): Iterable<Problem> {
-  if (!positions) return;
+function* positionsRule({ mobility: { model, positions, file }, nodes, area }: Scenario): Iterable<Problem> {
+  if (!positions || file !== undefined) return;
   if (model !== 'static') yield broken(['mobility', 'model'], model, 'with mobility.positions it must be static');
   if (nodes !== positions.length) {
     yield broken(['nodes'], nodes, `it must be the number of mobility.positions (${positions.length}), or left out`);
@@ -80,6 +84,17 @@ function* positionsRule({ mobility: { model, positions }, nodes, area }: Scenari
     if (position[0] <= area.width && position[1] <= area.height) continue;
     const rule = `it lies beyond the area of ${area.width} x ${area.height} m. Enlarge the area, or leave it out`;
     yield broken(['mobility', 'positions', node], position, rule);
+  }
+}
+
+function* fileRule({ mobility: { model, positions, file } }: Scenario): Iterable<Problem> {
+  if (file === undefined) {
+    if (model === 'trace')
+      yield broken(['mobility', 'model'], model, 'that needs mobility.file, the path of the trace');
+  } else if (positions) {
+    yield broken(['mobility', 'positions'], positions, 'mobility.file gives positions too; keep one');
+  } else if (model !== 'trace') {
+    yield broken(['mobility', 'model'], model, 'with mobility.file it must be trace, or left out');
   }
 }
 
@@ -114,7 +129,7 @@ function* replicasRule({ replication, nodes }: Scenario): Iterable<Problem> {
   }
 }
 
-function* demandRule({ demand, area, mobility: { positions = [] } }: Scenario): Iterable<Problem> {
+function* demandRule({ demand, area, mobility: { positions = [], file } }: Scenario): Iterable<Problem> {
   // Fixed positions may be negative, and a zone around such nodes is of use.
   const left = positions.reduce((least, [x]) => Math.min(least, x), 0);
   const bottom = positions.reduce((least, [, y]) => Math.min(least, y), 0);
@@ -123,7 +138,8 @@ function* demandRule({ demand, area, mobility: { positions = [] } }: Scenario): 
     if (previous && from <= previous.from) {
       yield broken(['demand', index, 'from'], from, `it must be later than the phase before (${previous.from})`);
     }
-    if (!zone) continue;
+    // A trace has bounds of its own, which `adoptTrace` checks.
+    if (!zone || file !== undefined) continue;
     if (zone.x > area.width || zone.y > area.height || zone.x + zone.width <= left || zone.y + zone.height <= bottom) {
       yield broken(['demand', index, 'zone'], zone, `it must overlap the area of ${area.width} x ${area.height} m`);
     }

@@ -1,5 +1,8 @@
 /** A scenario on its way in: a file, preset or object, then the flags, then the checks. */
-import { crossFieldProblems, fillDerived } from './cross-field.ts';
+import { homedir } from 'node:os';
+import { resolve } from 'node:path';
+import type { Trace } from '../mobility/traces/trace.ts';
+import { crossFieldProblems, fillDerived, type IsGiven } from './cross-field.ts';
 import { isSection, type KeyPath, startsWith, valueAt } from './key-path.ts';
 import { MAX_PROBLEMS, type Problem, problemsError } from './problems.ts';
 import { type Scenario, scenarioSchema } from './schema.ts';
@@ -7,17 +10,27 @@ import { schemaProblems } from './schema-problems.ts';
 import { applySetFlag, type SetFlag } from './set-flag.ts';
 import { scenarioShape } from './shape.ts';
 import { respell } from './spelling.ts';
+import { adoptTrace } from './trace-rules.ts';
 
 export interface Draft {
   value: unknown;
   /** A preset's values are not the user's own, so like defaults they give way to what follows from the flags. */
   isPreset: boolean;
+  /** What its paths are relative to, if not the working directory. */
+  folder?: string;
   /** Where a key was written, for messages. */
   placeOf(path: KeyPath): string | undefined;
 }
 
-/** Throws one `UsageError` for everything that is wrong with the draft and the flags. */
-export function resolveDraft(draft: Draft, flags: SetFlag[]): Scenario {
+/** A scenario whose keys are each valid. The rules between them wait for its trace, if it has one. */
+export interface ParsedDraft {
+  scenario: Scenario;
+  placeOf(path: KeyPath): string | undefined;
+  finish(trace?: Trace): Scenario;
+}
+
+/** This and `finish` throw one `UsageError` for everything that is wrong with the draft and the flags. */
+export function parseDraft(draft: Draft, flags: SetFlag[]): ParsedDraft {
   const problems: Problem[] = [];
   let input = respell(draft.value ?? {}, scenarioShape, [], problems);
   // These are the draft's own, even under a key that a flag goes on to replace.
@@ -36,12 +49,24 @@ export function resolveDraft(draft: Draft, flags: SetFlag[]): Scenario {
 
   // The schema hands every caller the same objects inside a default list.
   const scenario = structuredClone(parsed.data);
-  fillDerived(scenario, (key) => {
+  const isGiven: IsGiven = (key) => {
     const path = key.split('.');
     const isUsers = !draft.isPreset || applied.some((flag) => startsWith(path, flag.path));
     return isUsers && valueAt(input, path) !== undefined;
-  });
-  const all = problems.concat(crossFieldProblems(scenario));
-  if (all.length > 0) throw problemsError(all, placeOf);
-  return scenario;
+  };
+  fillDerived(scenario, isGiven);
+  const { mobility } = scenario;
+  if (mobility.file !== undefined) {
+    const isFromFlag = applied.some((flag) => startsWith(['mobility', 'file'], flag.path));
+    // A shell does not expand the ~ in `--set mobility.file=~/walk.csv`.
+    const path = mobility.file.replace(/^~(?=\/)/, homedir);
+    mobility.file = resolve(isFromFlag ? '.' : (draft.folder ?? '.'), path);
+  }
+  const finish = (trace?: Trace): Scenario => {
+    const fromTrace = trace ? adoptTrace(scenario, trace, isGiven) : [];
+    const all = problems.concat(fromTrace, crossFieldProblems(scenario));
+    if (all.length > 0) throw problemsError(all, placeOf);
+    return scenario;
+  };
+  return { scenario, placeOf, finish };
 }

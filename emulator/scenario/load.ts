@@ -1,12 +1,15 @@
 /** The ways to get a checked scenario: from a file or preset with flags, or from a plain object. */
 import { existsSync, statSync } from 'node:fs';
-import { parse } from 'node:path';
+import { dirname, parse } from 'node:path';
 import { readTextFile } from '../../node-agent/text-file.ts';
-import { type Draft, resolveDraft } from './draft.ts';
+import { traceOf } from '../mobility/traced.ts';
+import { type Draft, parseDraft } from './draft.ts';
 import { MAX_FILE_BYTES } from './limits.ts';
 import { DEFAULT_PRESET, findPreset, type Preset, unknownPresetError } from './presets.ts';
+import { problemsError } from './problems.ts';
 import type { Scenario } from './schema.ts';
 import { parseSetFlag, type SetFlag } from './set-flag.ts';
+import { traceWarnings } from './trace-rules.ts';
 
 export interface LoadedScenario {
   /** The preset's name, or the file's without its folder and extension. */
@@ -18,16 +21,37 @@ export interface LoadedScenario {
 const COMMENT_START = /^(?:[^"']*\s)?#/;
 
 /** `source` is a YAML or JSON file or a preset's name; `sets` are the texts of `--set KEY=VALUE` flags. */
-export async function loadScenario(source: string | undefined, sets: string[]): Promise<LoadedScenario> {
+export async function loadScenario(
+  source: string | undefined,
+  sets: string[],
+  warn: (text: string) => void = printWarning,
+): Promise<LoadedScenario> {
   const { name, draft } = await openSource(source);
   const flags: SetFlag[] = [];
   for (const text of sets) flags.push(await parseSetFlag(text));
-  return { name, scenario: resolveDraft(draft, flags) };
+  const { scenario, placeOf, finish } = parseDraft(draft, flags);
+  const { model, file } = scenario.mobility;
+  if (model !== 'trace' || file === undefined) return { name, scenario: finish() };
+  if (!existsSync(file)) {
+    const complaint = `leads to ${file}, and there is no such file`;
+    throw problemsError([{ path: ['mobility', 'file'], complaint }], placeOf);
+  }
+  const trace = await traceOf(scenario);
+  finish(trace);
+  for (const warning of traceWarnings(scenario, trace)) warn(warning);
+  return { name, scenario };
 }
 
-/** Checks a plain object and fills in the defaults. The input is neither changed nor shared. */
+function printWarning(text: string): void {
+  process.stderr.write(`driftcast: warning: ${text}\n`);
+}
+
+/**
+ * Checks a plain object and fills in the defaults. The input is neither changed nor shared. No file is read, so a
+ * scenario with a trace must state its `nodes`, as a stored one does.
+ */
 export function resolveScenario(input: unknown): Scenario {
-  return resolveDraft({ value: input, isPreset: false, placeOf: () => undefined }, []);
+  return parseDraft({ value: input, isPreset: false, placeOf: () => undefined }, []).finish();
 }
 
 async function openSource(source: string | undefined): Promise<{ name: string; draft: Draft }> {
@@ -42,7 +66,8 @@ async function openSource(source: string | undefined): Promise<{ name: string; d
   const { parseYaml } = await import('./yaml-text.ts');
   const placeOf = (line: number | undefined): string => (line === undefined ? source : `${source}:${line}`);
   const { value, lineOf } = parseYaml(text, placeOf);
-  return { name: parse(source).name, draft: { value, isPreset: false, placeOf: (path) => placeOf(lineOf(path)) } };
+  const draft: Draft = { value, isPreset: false, folder: dirname(source), placeOf: (path) => placeOf(lineOf(path)) };
+  return { name: parse(source).name, draft };
 }
 
 function openPreset({ name, overrides }: Preset): { name: string; draft: Draft } {

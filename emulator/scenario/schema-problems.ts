@@ -40,13 +40,19 @@ function hintFor(value: unknown, shape: Shape): string | undefined {
     const tooMany = value.length > (shape.prefixItems?.length ?? Infinity);
     return tooMany ? 'write decimals with a point, since a comma starts a new item' : undefined;
   }
+  if (shape.type === 'array' && !shape.prefixItems && value !== undefined && typeof value !== 'string') {
+    return 'put it in [ ], even if it is the only item';
+  }
   const words = choicesOf(shape).filter((choice) => typeof choice === 'string');
   if (typeof value !== 'string') {
     return typeof value !== 'object' && allows(shape, 'string') && words.length === 0 ? 'put it in quotes' : undefined;
   }
   if (allows(shape, 'number') || allows(shape, 'integer')) {
     if (/^[-+]?\d[\d.]*[,_'\s]\d/.test(value)) return 'write a decimal point, not a comma, and do not group digits';
-    if (/^[-+]?[\d.]+\s*[a-z%]/i.test(value)) return 'write no unit: values are in seconds, metres and bytes';
+    if (/^[\d.]+\s*%$/.test(value)) return 'write a share, such as 0.2 for 20%';
+    if (/^[-+]?[\d.]+\s*(db|mb(ps|it))/i.test(value)) return 'write the number alone';
+    if (/^[-+]?[\d.]+\s*[a-z]/i.test(value)) return 'write no unit: values are in seconds, metres and bytes';
+    if (/^\d+\s*(-|\.\.)\s*\d+$/.test(value)) return 'ranges are not read; write each number';
   }
   if (/^\w+[:=]/.test(value)) return 'write a colon and a space between a key and its value';
   const guess = nearest(value, words);

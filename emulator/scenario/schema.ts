@@ -9,7 +9,7 @@ export const MAX_NODES = 100_000;
 /** The largest 802.11 frame body, less the LLC, IP and UDP headers. */
 const MAX_FLOW_BYTES = 2304 - 36;
 const MAX_SECONDS = 10_000_000;
-const MAX_METRES = 100_000_000;
+export const MAX_METRES = 100_000_000;
 
 const instant = z.number().min(0).max(MAX_SECONDS);
 const period = z.number().min(0.001).max(MAX_SECONDS);
@@ -32,6 +32,14 @@ const mobility = z.strictObject({
     .max(MAX_NODES)
     .optional()
     .describe('For `static`: one `[x, y]` for each node. Without it, nodes are placed uniformly.'),
+  clusters: z.int().min(1).max(MAX_NODES).default(4).describe('For `clustered`: the number of groups.'),
+  clusterSpread: length.default(15).describe('For `clustered`: standard deviation around a centre, in metres.'),
+  file: z
+    .string()
+    .min(1)
+    .max(4096)
+    .optional()
+    .describe('For `trace`: the trace, relative to the scenario file. It gives the nodes and the area.'),
 });
 
 const radio = z.strictObject({
@@ -145,7 +153,7 @@ export const scenarioSchema = z.strictObject({
   seed: z.int().min(0).max(0xffff_ffff).default(1).describe('One scenario and seed always give the same run.'),
   duration: period.default(10_000).describe('Length of the run, in seconds.'),
   warmup: instant.default(500).describe('Statistics start here. Left unset in a run under 1,000 s, it is 0.'),
-  nodes: z.int().min(1).max(MAX_NODES).default(320).describe('N. Taken from the positions when there are any.'),
+  nodes: z.int().min(1).max(MAX_NODES).default(320).describe('N. Taken from the positions or the trace, if any.'),
   area: z
     .strictObject({
       width: length.default(200).describe('Metres.'),

@@ -40,3 +40,13 @@ test.each([
 ])('%s is refused', async (text, message) => {
   expect(await refusal(text)).toContain(message);
 });
+
+test.each([
+  ['faults: [{at: 1, crash: 3}]', 'put it in [ ]'],
+  ['faults: [{at: 1, crash: [0-5]}]', 'ranges are not read'],
+  ['faults: [{at: 1, loss: 20%}]', 'such as 0.2 for 20%'],
+  ['radio: {captureDb: 10 dB}', 'from 0.1 to 40, or null (write the number alone)'],
+  ['traffic: [{from: 1, to: brodcast, rate: 1}]', 'or broadcast (did you mean broadcast?)'],
+])('%s gets a hint', async (text, hint) => {
+  expect(await refusal(text)).toContain(hint);
+});

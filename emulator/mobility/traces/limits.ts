@@ -1,0 +1,19 @@
+/** Bounds on a trace. Together they keep a reading within about a gigabyte of memory. */
+export const MAX_TRACE_BYTES = 1024 * 1024 * 1024;
+/** Traces shrink some 5 to 50 times. A file of one repeated byte shrinks a thousandfold, and is refused early. */
+export const MAX_GZIP_RATIO = 400;
+export const GZIP_RATIO_FROM_BYTES = 16 * 1024 * 1024;
+export const MAX_LINE_LENGTH = 65_536;
+/** BonnMotion writes a node's whole path on one line. */
+export const MAX_PATH_LINE_LENGTH = 32 * 1024 * 1024;
+/** Characters that are looked at to tell the format. */
+export const MAX_OPENING_LENGTH = 1024 * 1024;
+/** Characters from one XML tag to the next, which the parser holds in memory. */
+export const MAX_XML_SPAN = 1024 * 1024;
+export const MAX_XML_NESTING = 8;
+export const MAX_ID_LENGTH = 256;
+export const MAX_WAYPOINTS = 25_000_000;
+/** An ns-2 command can give two waypoints, and is held in memory beside them. */
+export const MAX_COMMANDS = 10_000_000;
+/** Room for Unix time in seconds, but not in milliseconds. */
+export const MAX_TRACE_SECONDS = 100_000_000_000;

@@ -1,0 +1,26 @@
+import { expect, test } from 'vitest';
+import { driftcast, scratchFile } from '../../fixtures/programs.ts';
+
+test("prints the file's own ids and coordinates at each time", async () => {
+  const trace = scratchFile('walk', 'time,id,x,y\n0,12,-10,0\n10,12,-20,1\n0,007,5,5\n');
+  const { stdout, stderr } = await driftcast('positions', trace, '--at', '0,2.5', '--numbers');
+  expect(stdout).toBe('t,id,x,y,node\n0,007,5,5,0\n0,12,-10,0,1\n2.5,007,5,5,0\n2.5,12,-12.5,0.25,1');
+  expect(stderr).toBe('');
+});
+
+test('ids stay text in a terminal and in a spreadsheet', async () => {
+  const trace = scratchFile('walk', 'id,x,y\n=1+1,0,0\n"a,""b",0,0\n\x1b[2J,0,0\n-4,0,0\n');
+  const { stdout } = await driftcast('positions', trace, '--at', '0');
+  expect(stdout.split('\n').slice(1)).toEqual(["0,'=1+1,0,0", '0,"a,""b",0,0', '0,\\u001b[2J,0,0', '0,-4,0,0']);
+});
+
+test('a bad line or a bad time exits with 2 and prints no result', async () => {
+  const trace = scratchFile('walk', 'id,x,y\na,1,far\n');
+  expect(await driftcast('positions', trace, '--at', '0')).toMatchObject({
+    exitCode: 2,
+    stdout: '',
+    stderr: `driftcast: ${trace}:2: y is "far"; it must be a number of metres`,
+  });
+  const { exitCode, stderr } = await driftcast('positions', trace, '--at', '1,,2');
+  expect([exitCode, stderr]).toEqual([2, expect.stringContaining('Expected seconds')]);
+});

@@ -1,0 +1,55 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { beforeEach, expect, test } from 'vitest';
+import { loadTracks } from '../../../emulator/mobility/models.ts';
+import { positionAt } from '../../../emulator/mobility/track.ts';
+import { loadScenario, resolveScenario } from '../../../emulator/scenario/load.ts';
+import { loadText, refusal, saved } from './scenario-files.ts';
+
+const TRACE = join(dirname(saved('')), 'walk.csv');
+const FILE = 'mobility: {file: walk.csv}\n';
+beforeEach(() => writeFileSync(TRACE, 'time,id,x,y\n50,7,-500,9000\n50,3,-400.5,9030\n'));
+
+test('the path is relative to the scenario file, and nodes and area come from the trace', async () => {
+  const scenario = await loadText(`${FILE}demand: [{rate: 1, zone: {x: -510, y: 8990, width: 20, height: 20}}]`);
+  expect(scenario).toMatchObject({
+    nodes: 2,
+    area: { width: 100, height: 30 },
+    mobility: { model: 'trace', file: TRACE },
+  });
+  expect(await loadText(JSON.stringify(scenario))).toStrictEqual(scenario);
+  expect(await loadTracks(resolveScenario(scenario))).toHaveLength(2);
+});
+
+test("with --set the path is relative to the working directory, and a preset's nodes give way", async () => {
+  const flag = `mobility.file=${relative('.', TRACE)}`;
+  expect((await loadText('mobility: {file: other.csv}', flag)).mobility.file).toBe(TRACE);
+  expect((await loadScenario('small', [flag])).scenario.nodes).toBe(2);
+});
+
+test('the run uses the reading that the check made', async () => {
+  const scenario = await loadText(FILE);
+  rmSync(TRACE);
+  expect(positionAt((await loadTracks(scenario))[0], 0)).toEqual({ x: -400.5, y: 9030 });
+});
+
+test('a run that ends before the trace starts, and ids that are not the node numbers, get warnings', async () => {
+  const warnings = [];
+  await loadScenario(saved(`${FILE}duration: 50\nfaults: [{at: 1, crash: [0]}]`), [], (text) => warnings.push(text));
+  expect(warnings).toEqual([expect.stringContaining('starts at 50 s'), expect.stringContaining("trace's id 3")]);
+});
+
+test.each([
+  [`${FILE}nodes: 3`, 'mine.yaml:2: nodes is 3; it must be the number of nodes in the trace (2)'],
+  [`${FILE}area: {width: 50}`, 'area.width is 50; the trace spans 99.5 m'],
+  [`${FILE}demand: [{rate: 1, zone: {x: 0, y: 0, width: 9, height: 9}}]`, 'x from -500 to -400.5'],
+  [`${FILE}faults: [{at: 1, crash: [7]}]`, 'a node id from 0 to 1'],
+  [`${FILE}traffic: [{from: 0, to: 2, rate: 1}]`, 'a node id from 0 to 1'],
+  [`${FILE}requests: [{at: 1, node: 2}]`, 'a node id from 0 to 1'],
+  ['mobility: {file: absent.csv}', 'mine.yaml:1: mobility.file leads to absent.csv, and there is no such file'],
+  ['mobility: {model: trace}', 'that needs mobility.file'],
+  ['mobility: {model: static, file: walk.csv}', 'with mobility.file it must be trace'],
+  ['mobility: {positions: [[0, 0]], file: walk.csv}', 'keep one'],
+])('%j is refused', async (text, message) => {
+  expect(await refusal(text)).toContain(message);
+});
