@@ -2,6 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, parse } from 'node:path';
 import { readTextFile } from '../../node-agent/text-file.ts';
+import { printable } from '../../src/text.ts';
 import { traceOf } from '../mobility/traced.ts';
 import { type Draft, parseDraft } from './draft.ts';
 import { MAX_FILE_BYTES } from './limits.ts';
@@ -27,6 +28,8 @@ export async function loadScenario(
   warn: (text: string) => void = printWarning,
 ): Promise<LoadedScenario> {
   const { name, draft } = await openSource(source);
+  // A failed export leaves an empty file, which must not pass unnoticed for the paper's network.
+  if (draft.value === null) warn(`${printable(source!)} has no keys, so every default applies`);
   const flags: SetFlag[] = [];
   for (const text of sets) flags.push(await parseSetFlag(text));
   const { scenario, placeOf, finish } = parseDraft(draft, flags);

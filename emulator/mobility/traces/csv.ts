@@ -12,10 +12,11 @@ import type { TraceFormat } from './trace.ts';
 import { Waypoints } from './waypoints.ts';
 
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[-+]\d\d:?\d\d)?$/i;
+const TOTALS = /^((grand )?totals?|sum|average|mean):?$/i;
 
 export const csv: TraceFormat = {
   name: 'CSV',
-  recognises: ({ statements }) => statements.some((line) => DELIMITERS.some((mark) => line.split(mark, 3).length > 2)),
+  recognises: ({ statements }) => statements.some((line) => DELIMITERS.some((mark) => line.includes(mark))),
   async read(source, { lines }) {
     const header = findHeader(source, lines);
     const table = new Table(source, header);
@@ -29,7 +30,7 @@ class RecordParser extends Parser {
   constructor(
     options: Options,
     private readonly source: Source,
-    private readonly take: (fields: string[]) => void,
+    private readonly takeRecord: (fields: string[]) => void,
   ) {
     super(options);
   }
@@ -38,7 +39,7 @@ class RecordParser extends Parser {
     if (fields === null) return super.push(null);
     try {
       this.source.line = this.info.lines;
-      if (!this.destroyed) this.take(fields);
+      if (!this.destroyed) this.takeRecord(fields);
     } catch (error) {
       this.destroy(error as Error);
     }
@@ -112,6 +113,9 @@ class Table {
 
   finish(): Waypoints {
     this.marks.check(this.header.delimiter);
+    const lastId = this.waypoints.ids.at(-1) ?? '';
+    if (TOTALS.test(lastId))
+      this.source.warn(`${shown(lastId)} is read as a node; if it is a row of totals, delete it`);
     if (this.hasDates) this.waypoints.startAtZero();
     if (this.header.isDegrees) project(this.waypoints);
     return this.waypoints;

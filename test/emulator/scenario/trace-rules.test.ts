@@ -53,3 +53,9 @@ test.each([
 ])('%j is refused', async (text, message) => {
   expect(await refusal(text)).toContain(message);
 });
+
+test('an empty scenario file gets a warning', async () => {
+  const warnings = [];
+  await loadScenario(saved(''), [], (text) => warnings.push(text));
+  expect(warnings).toEqual([expect.stringContaining('has no keys')]);
+});

@@ -82,6 +82,10 @@ describe('CSV', () => {
     expect(trace).toMatchObject({ warnings: [], bounds: { x: 0, y: 0 } });
   });
 
+  test('a row of totals gets a warning', async () => {
+    expect((await read('id,x,y\na,1,2\nb,5,5\nTotal,6,7')).warnings[0]).toContain('row of totals');
+  });
+
   test('x and y that look like degrees get a warning, and whole metres do not', async () => {
     expect((await read('id,x,y\na,13.40,52.52\nb,13.41,52.53')).warnings[0]).toContain('look like degrees');
     expect((await read('id,x,y\na,0,0\nb,1,0')).warnings).toEqual([]);
