@@ -16,7 +16,7 @@ export function saved(text: string | Uint8Array): string {
 }
 
 export async function loadText(text: string | Uint8Array, ...sets: string[]): Promise<Scenario> {
-  return (await loadScenario(saved(text), sets)).scenario;
+  return (await loadScenario(saved(text), sets, () => {})).scenario;
 }
 
 /** The message of the usage error that loading must give, without the temporary folder. */
