@@ -6,8 +6,18 @@ import { packageFile } from '../package-files.ts';
 
 const ERROR_OUTPUT_KEPT = 4000;
 
-/** An agent's heap is tiny and hundreds share the cores, so each gets a small nursery and few helper threads. */
-const NODE_FLAGS = ['--max-semi-space-size=1', '--v8-pool-size=1'];
+/**
+ * An agent's heap is tiny, it wakes a few hundred times in a run, and hundreds share the cores. Helper threads,
+ * compilers and collections made to give memory back would all cost more than they return.
+ */
+const NODE_FLAGS = [
+  '--max-semi-space-size=1',
+  '--v8-pool-size=1',
+  '--single-threaded',
+  '--no-memory-reducer',
+  '--no-opt',
+  '--no-sparkplug',
+];
 
 export class AgentProcess {
   readonly pid: number | undefined;

@@ -1,4 +1,4 @@
-import type { CanWait } from '../../src/protocol/patience.ts';
+import type { Patience } from '../../src/protocol/patience.ts';
 import type { Instant } from '../../src/time.ts';
 import type { LinkInput, LinkOutput, Welcome } from '../../src/wire/link.ts';
 import type { Field } from '../mobility/field.ts';
@@ -9,7 +9,7 @@ export interface Mailbox {
   inputs: LinkInput[];
   outputs: readonly LinkOutput[];
   deadline: Instant;
-  canWait: readonly CanWait[];
+  patience: Patience;
 }
 
 export interface LinkCounters {

@@ -27,12 +27,17 @@ export class InlineHost implements Host {
   wake(now: Instant, due: Mailbox[], field: Field): undefined {
     for (const mailbox of due) {
       const node = this.nodes[mailbox.node]!;
-      node.moveTo(field.position(mailbox.node));
-      this.counters.rejectedByAgents += wakeNode(node, now, mailbox.inputs, this.decodeOnce);
+      this.counters.rejectedByAgents += wakeNode(
+        node,
+        now,
+        field.position(mailbox.node),
+        mailbox.inputs,
+        this.decodeOnce,
+      );
       const outputs = node.takeOutputs();
       mailbox.outputs = outputs.every(isForEmulator) ? outputs : outputs.filter(isForEmulator);
       mailbox.deadline = node.deadline;
-      if (this.letsFramesWait) mailbox.canWait = node.canWait;
+      if (this.letsFramesWait) mailbox.patience = node.patience;
     }
   }
 

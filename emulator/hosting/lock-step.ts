@@ -5,18 +5,17 @@
 
 import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises';
 import FlatQueue from 'flatqueue';
-import type { CanWait } from '../../src/protocol/patience.ts';
+import { MAX_WAITING_FRAMES, NO_PATIENCE } from '../../src/protocol/patience.ts';
 import { type Instant, MILLISECOND, NEVER } from '../../src/time.ts';
 import type { LinkInput, LinkOutput, Welcome } from '../../src/wire/link.ts';
 import type { World } from '../world/world.ts';
 import type { Clock, ClockFigures } from './clock.ts';
 import type { Host, Mailbox } from './host.ts';
+import { WaitingFrames } from './waiting-frames.ts';
 
 /** Inline agents never make the loop wait, so it pauses this often to let signals and the progress bar through. */
 const INSTANTS_BETWEEN_BREATHS = 8192;
 const LONGEST_SLEEP_MS = 50;
-/** So many frames of the largest size still fit in one datagram. */
-const MAX_WAITING_FRAMES = 32;
 const NO_OUTPUTS: readonly LinkOutput[] = [];
 
 export interface LockStepOptions {
@@ -28,22 +27,13 @@ export interface LockStepOptions {
 }
 
 interface Seat extends Mailbox {
+  waiting: WaitingFrames | null;
   isDue: boolean;
   isDown: boolean;
   /** Restarts so far. */
   boot: number;
   /** The deadline that is in the queue for this agent. Other entries for it are stale. */
   queuedDeadline: Instant;
-}
-
-function ruleFor(rules: readonly CanWait[], { at, bytes }: { at: Instant; bytes: Uint8Array }): CanWait | undefined {
-  for (const rule of rules) {
-    const { prefix } = rule;
-    let matched = 0;
-    while (matched < prefix.length && prefix[matched] === bytes[matched]) matched++;
-    if (matched === prefix.length && at < rule.until) return rule;
-  }
-  return undefined;
 }
 
 export class LockStep implements Clock {
@@ -63,7 +53,8 @@ export class LockStep implements Clock {
       inputs: [],
       outputs: NO_OUTPUTS,
       deadline: NEVER,
-      canWait: [],
+      patience: NO_PATIENCE,
+      waiting: null,
       isDue: false,
       isDown: false,
       boot: 0,
@@ -82,15 +73,26 @@ export class LockStep implements Clock {
   post(node: number, input: LinkInput): void {
     const seat = this.seats[node]!;
     if (seat.isDown) return;
-    const waiting = seat.inputs.push(input);
-    const rule = input.kind === 'frame' && waiting < MAX_WAITING_FRAMES ? ruleFor(seat.canWait, input) : undefined;
-    if (rule === undefined) this.markDue(seat);
-    else if (rule.deadline > seat.queuedDeadline) this.queueDeadline(seat, rule.deadline);
+    if (seat.inputs.push(input) >= MAX_WAITING_FRAMES || input.kind !== 'frame' || seat.patience === NO_PATIENCE) {
+      this.markDue(seat);
+      return;
+    }
+    seat.waiting ??= new WaitingFrames(seat.patience, seat.deadline);
+    const wakeAt = seat.waiting.add(input);
+    if (wakeAt <= input.at) this.markDue(seat);
+    else if (wakeAt !== seat.queuedDeadline) this.queueDeadline(seat, wakeAt);
   }
 
   crash(node: number): void {
     const seat = this.seats[node]!;
-    Object.assign(seat, { isDown: true, isDue: false, inputs: [], canWait: [], queuedDeadline: NEVER });
+    Object.assign(seat, {
+      isDown: true,
+      isDue: false,
+      inputs: [],
+      patience: NO_PATIENCE,
+      waiting: null,
+      queuedDeadline: NEVER,
+    });
     this.due = this.due.filter((other) => other !== seat);
     this.restarting.delete(seat);
     this.host.kill(node);
@@ -185,6 +187,7 @@ export class LockStep implements Clock {
     for (const seat of answered) {
       seat.isDue = false;
       seat.inputs = [];
+      seat.waiting = null;
       if (seat.deadline !== seat.queuedDeadline) this.queueDeadline(seat, seat.deadline);
     }
     for (const seat of answered) {

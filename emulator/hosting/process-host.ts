@@ -104,7 +104,7 @@ export class ProcessHost implements Host {
     this.unanswered.delete(seat);
     waiting.mailbox.outputs = answer.outputs;
     waiting.mailbox.deadline = answer.deadline;
-    waiting.mailbox.canWait = answer.canWait;
+    waiting.mailbox.patience = answer.patience;
     this.rejectedByAgent[seat] = answer.rejected;
     this.sendMore(this.round!);
     return true;

@@ -19,7 +19,7 @@ function nextChange(track: Track, now: Instant, duration: number): Instant {
 
 export function followPresence(world: World): void {
   const { scenario, scheduler, field } = world;
-  if ((scenario.mobility.model as string) !== 'trace') return;
+  if (scenario.mobility.model !== 'trace') return;
   field.tracks.forEach((track, node) => {
     const follow = (): void => {
       world.presenceChanged(node);

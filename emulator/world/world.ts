@@ -153,6 +153,9 @@ export class World {
   }
 
   private deliver({ bytes, flow }: Packet, node: number, signalDbm: number): void {
-    if (flow === null) this.agents.post(node, { kind: 'frame', at: this.scheduler.now, bytes, signalDbm });
+    if (flow !== null) return;
+    const { field, scheduler } = this;
+    field.advance(scheduler.now);
+    this.agents.post(node, { kind: 'frame', at: scheduler.now, bytes, signalDbm, x: field.x(node), y: field.y(node) });
   }
 }

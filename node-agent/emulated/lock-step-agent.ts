@@ -13,8 +13,7 @@ export function runInLockStep(link: EmulatorLink, welcome: Welcome): void {
     // A repeated wake-up means that the answer was lost. Running it again would change the run.
     if (wake.sequence === answered && lastAnswer !== null) link.resend(lastAnswer);
     if (wake.sequence !== answered + 1) return;
-    node.moveTo({ x: wake.x, y: wake.y });
-    link.rejected += wakeNode(node, wake.now, wake.inputs);
+    link.rejected += wakeNode(node, wake.now, { x: wake.x, y: wake.y }, wake.inputs);
     answered = wake.sequence;
     lastAnswer = link.send({
       kind: 'answer',
@@ -23,7 +22,7 @@ export function runInLockStep(link: EmulatorLink, welcome: Welcome): void {
       deadline: node.deadline,
       rejected: link.rejected,
       outputs: node.takeOutputs().filter(isForEmulator),
-      canWait: node.canWait,
+      patience: node.patience,
     });
   };
 }

@@ -1,4 +1,5 @@
 /** A node as the emulator drives it. A process and an inline agent both run exactly this. */
+import type { Point } from '../../src/geometry.ts';
 import type { Output } from '../../src/protocol/context.ts';
 import { ProtocolNode } from '../../src/protocol/node.ts';
 import { MemoryStore } from '../../src/protocol/store.ts';
@@ -63,11 +64,20 @@ export function applyInput(
 }
 
 /** One wake-up under the virtual clock: the inputs in order, then the timers. Returns the frames that were malformed. */
-export function wakeNode(node: ProtocolNode, now: Instant, inputs: LinkInput[], decode?: FrameDecoder): number {
+export function wakeNode(
+  node: ProtocolNode,
+  now: Instant,
+  position: Point,
+  inputs: LinkInput[],
+  decode?: FrameDecoder,
+): number {
   let malformed = 0;
   for (const input of inputs) {
+    // A frame that has waited is handled as of when and where it arrived.
+    node.moveTo(input.kind === 'frame' ? { x: input.x, y: input.y } : position);
     if (!applyInput(node, input.kind === 'frame' ? input.at : now, input, decode)) malformed++;
   }
+  node.moveTo(position);
   node.advance(now);
   return malformed;
 }

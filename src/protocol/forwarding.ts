@@ -1,9 +1,10 @@
 /** Moving other nodes' messages on: floods by rebroadcast, routed messages by unicast. */
-import { below } from '../random.ts';
-import { type Duration, MILLISECOND, SECOND } from '../time.ts';
+
+import { type Duration, MILLISECOND, NEVER, SECOND } from '../time.ts';
 import type { Flooded, Routed } from '../wire/air.ts';
 import type { Context } from './context.ts';
 import { idOf } from './events.ts';
+import { HoldOffDraws } from './hold-off-draws.ts';
 import { hopsOf, senderOf } from './labels.ts';
 import { preferredHoldOff } from './pgb.ts';
 import { RateLimit } from './rate-limit.ts';
@@ -12,9 +13,11 @@ import type { Timer } from './timers.ts';
 
 /** Longer than a flood can live: 32 hops, each with a queue that holds a frame for half a second. */
 export const FLOOD_MEMORY: Duration = 20 * SECOND;
+/** However old a flood is, it is remembered for at least this long after any copy of it. */
+export const MEMORY_AFTER_A_COPY: Duration = FLOOD_MEMORY / 2;
 const FLOODS_REMEMBERED = 2048;
 /** Without PGB every receiver relays, and this keeps them from all doing so at once. */
-const PLAIN_JITTER: Duration = 10 * MILLISECOND;
+export const PLAIN_JITTER: Duration = 10 * MILLISECOND;
 export const MAX_RELAYS_PER_SECOND = 200;
 export const MAX_FORWARDS_PER_SECOND = 5000;
 
@@ -38,14 +41,19 @@ export class Forwarding {
   private readonly relayLimit = new RateLimit(MAX_RELAYS_PER_SECOND);
   private readonly forwardLimit = new RateLimit(MAX_FORWARDS_PER_SECOND);
 
-  constructor(private readonly context: Context) {}
+  readonly draws: HoldOffDraws;
+
+  constructor(private readonly context: Context) {
+    this.draws = new HoldOffDraws(context.random);
+  }
 
   /** True for the first copy of a flood. A later copy is discarded; another relay's also silences one held back. */
   admit(flood: Flooded): boolean {
     const { context } = this;
-    if (flood.origin !== context.id && !this.seen.has(context.now, flood.origin, flood.serial, flood.attempt)) {
-      this.seen.add(context.now, flood.origin, flood.serial, flood.attempt);
-      return true;
+    if (flood.origin !== context.id) {
+      const age = this.seen.ageOf(context.now, flood.origin, flood.serial, flood.attempt);
+      if (age >= MEMORY_AFTER_A_COPY) this.seen.add(context.now, flood.origin, flood.serial, flood.attempt);
+      if (age === NEVER) return true;
     }
     const held = this.held.length === 0 ? undefined : this.held.find((relay) => isSameFlood(relay.flood, flood));
     // A frame that the network delivered twice does not show that anyone else has relayed it.
@@ -55,21 +63,22 @@ export class Forwarding {
     return false;
   }
 
-  relay(flood: Flooded, signalDbm: number | null): void {
+  /** `draw`, uniform in [0, 1), places the hold-off within its window. */
+  relay(flood: Flooded, signalDbm: number | null, draw: number): void {
     const { context } = this;
     if (flood.lastHop) {
       context.discard(flood, 'hop-limit');
     } else if (!this.relayLimit.allows(context.now)) {
       context.discard(flood, 'rate-limit');
     } else if (flood.kind === 'query' && context.settings.access.pgb) {
-      const timer = context.after('relay', preferredHoldOff(context, flood, signalDbm), () => {
+      const timer = context.after('relay', preferredHoldOff(context, flood, signalDbm, draw), () => {
         this.release(held);
         this.rebroadcast(flood);
       });
       const held: HeldRelay = { flood, timer };
       this.held.push(held);
     } else {
-      context.after('relay', below(context.random, PLAIN_JITTER), () => this.rebroadcast(flood));
+      context.after('relay', Math.floor(draw * PLAIN_JITTER), () => this.rebroadcast(flood));
     }
   }
 

@@ -17,7 +17,7 @@ import { Holdings } from './holdings.ts';
 import { describeItem } from './item.ts';
 import { routeBack } from './labels.ts';
 import { Origin, type OriginAnswer } from './origin.ts';
-import { type CanWait, framesThatCanWait } from './patience.ts';
+import { type Patience, patienceOf } from './patience.ts';
 import { Searches } from './searches.ts';
 import { Serving } from './serving.ts';
 import { Taking } from './taking.ts';
@@ -71,8 +71,8 @@ export class ProtocolNode {
   }
 
   /** The frames that may be held back until the next input. A host is free to ignore this. */
-  get canWait(): CanWait[] {
-    return framesThatCanWait(this.context, this.forwarding, this.holdings.copies.size > 0);
+  get patience(): Patience {
+    return patienceOf(this.context, this.forwarding, this.holdings.copies.size > 0);
   }
 
   takeOutputs(): readonly Output[] {
@@ -127,11 +127,12 @@ export class ProtocolNode {
     const { context } = this;
     context.now = now;
     if (message.kind === 'query') {
-      if (this.forwarding.admit(message)) this.receiveQuery(message, signalDbm);
+      const draw = this.forwarding.draws.take();
+      if (this.forwarding.admit(message)) this.receiveQuery(message, signalDbm, draw);
     } else if (message.kind === 'notice') {
       if (!this.forwarding.admit(message)) return;
       this.versions.heard(message, routeBack(context.id, message));
-      this.forwarding.relay(message, signalDbm);
+      this.forwarding.relay(message, signalDbm, context.random.next());
     } else if ('route' in message) {
       if (this.forwarding.arrives(message)) this.receiveRouted(message);
     } else if (message.from === context.id) {
@@ -148,14 +149,14 @@ export class ProtocolNode {
     }
   }
 
-  private receiveQuery(query: Query, signalDbm: number | null): void {
+  private receiveQuery(query: Query, signalDbm: number | null, draw: number): void {
     const { context } = this;
     const mode = accessModeOf(query.mode);
     const excluded = mode === undefined ? 'unknown-mode' : (mode.screen?.(query, context) ?? null);
     const copy = this.holdings.servable(query.name);
     if (excluded !== null) context.discard(query, excluded);
     else if (copy !== null && copy.item.version >= query.version) this.serving.answer(query, mode!, copy);
-    else this.forwarding.relay(query, signalDbm);
+    else this.forwarding.relay(query, signalDbm, draw);
   }
 
   private receiveRouted(message: Routed): void {

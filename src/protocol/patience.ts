@@ -1,13 +1,15 @@
 /**
  * Which frames a node need not be woken for. Waking a process is the emulator's main cost, and most receptions are
- * further copies of a query already handled. Such a frame makes the node send nothing and set no timer, so it may be
- * handed over at the next wake-up, with its own timestamp, and the run is the same.
+ * queries that change nothing yet: further copies of one already handled, or a first copy whose relay is held off and
+ * then silenced. Such a frame may be handed over later, with its own timestamp, and the run is the same.
  * This holds on a channel that delivers each broadcast at most once, as 802.11 does.
  */
-import { type Instant, NEVER } from '../time.ts';
+
+import { type Duration, type Instant, NEVER } from '../time.ts';
 import { queryPrefix } from '../wire/air.ts';
 import type { Context } from './context.ts';
-import { FLOOD_MEMORY, type Forwarding, isSameFlood } from './forwarding.ts';
+import { type Forwarding, isSameFlood, MEMORY_AFTER_A_COPY, PLAIN_JITTER } from './forwarding.ts';
+import { EDGE, NEAR, WINDOW } from './pgb.ts';
 
 /** Floods rarely overlap at one node, so a rule for each older one would cost more than it saves. */
 const FLOODS_NAMED = 2;
@@ -21,19 +23,74 @@ export interface CanWait {
   deadline: Instant;
 }
 
+/** Covers the frames that start with `prefix`, each of which has a key: `keyValues` msgpack values from byte `keyAt`. */
+export interface HoldOffRule {
+  prefix: Uint8Array;
+  keyAt: number;
+  keyValues: number;
+  /** How long the first of these frames can wait, the second, and so on, */
+  delays: Duration[];
+  /** and how much longer if its signal is above `strongDbm` or below `weakDbm`. */
+  strongDbm: number;
+  strongDelay: Duration;
+  weakDbm: number;
+  weakDelay: Duration;
+  /** A frame that repeats a key within this time needs no wake-up, */
+  memory: Duration;
+  /** and if this is set, the frame that it repeats then needs none either. */
+  cancels: boolean;
+}
+
+/** Holds until the node's next input. A frame that one of `rules` covers needs no wake-up at all. */
+export interface Patience {
+  rules: CanWait[];
+  holdOff: HoldOffRule | null;
+}
+
+export const NO_PATIENCE: Patience = { rules: [], holdOff: null };
+/** So many frames of the largest size still fit in one datagram. */
+export const MAX_WAITING_FRAMES = 32;
+
+const ANY_QUERY = queryPrefix();
 const LAST_HOP: CanWait = { prefix: queryPrefix(true), until: NEVER, deadline: 0 };
 
-/** The first rule that matches a frame applies. The rules hold until the node's next input. */
-export function framesThatCanWait(context: Context, forwarding: Forwarding, holdsCopies: boolean): CanWait[] {
+export function patienceOf(context: Context, forwarding: Forwarding, holdsCopies: boolean): Patience {
   // Every reception is then an event to report, and a log must be in order of time.
-  if (context.detailed) return [];
+  if (context.detailed) return NO_PATIENCE;
+  // A holder may have to answer a query at once.
+  return {
+    rules: handledQueries(context, forwarding, holdsCopies),
+    holdOff: holdsCopies ? null : newQueries(context, forwarding),
+  };
+}
+
+/** All that a node with no copy does with a new query is to relay it after a hold-off, unless another node does. */
+function newQueries({ settings: { access, radio } }: Context, forwarding: Forwarding): HoldOffRule {
+  const window = access.pgb ? WINDOW : PLAIN_JITTER;
+  return {
+    prefix: ANY_QUERY,
+    // After `lastHop` come the origin, serial and attempt.
+    keyAt: ANY_QUERY.length + 1,
+    keyValues: 3,
+    delays: forwarding.draws.ahead(MAX_WAITING_FRAMES).map((draw) => Math.floor(draw * window)),
+    strongDbm: radio.nearDbm,
+    strongDelay: access.pgb ? NEAR * WINDOW : 0,
+    weakDbm: radio.edgeDbm,
+    weakDelay: access.pgb ? EDGE * WINDOW : 0,
+    memory: MEMORY_AFTER_A_COPY,
+    cancels: access.pgb,
+  };
+}
+
+/** The first rule that matches a frame applies. */
+function handledQueries(context: Context, forwarding: Forwarding, holdsCopies: boolean): CanWait[] {
   const rules: CanWait[] = [];
   for (const flood of forwarding.seen.latest(context.now, FLOODS_NAMED)) {
     const held = forwarding.held.find((relay) => isSameFlood(relay.flood, flood));
     const deadline = held === undefined ? 0 : context.timers.deadlineWithout(held.timer);
     for (const lastHop of held !== undefined || holdsCopies ? [false, true] : [false]) {
       const prefix = queryPrefix(lastHop, flood.origin, flood.serial, flood.attempt);
-      rules.push({ prefix, until: flood.seenAt + FLOOD_MEMORY, deadline });
+      rules.push({ prefix, until: flood.seenAt + MEMORY_AFTER_A_COPY, deadline });
     }
   }
   rules.push({ prefix: queryPrefix(false, context.id), until: NEVER, deadline: 0 });

@@ -4,7 +4,6 @@
  * The paper only cites the technique, so the constants are ours.
  */
 import { distance } from '../geometry.ts';
-import { below } from '../random.ts';
 import { type Duration, MILLISECOND } from '../time.ts';
 import type { Query } from '../wire/air.ts';
 import type { Context } from './context.ts';
@@ -13,13 +12,13 @@ import type { Context } from './context.ts';
 export const NEAR_SHARE = 0.5;
 export const EDGE_SHARE = 0.9;
 
-const WINDOW: Duration = 4 * MILLISECOND;
+export const WINDOW: Duration = 4 * MILLISECOND;
 /** Each group's window, in the order they relay. */
 const PREFERRED = 0;
-const EDGE = 1;
-const NEAR = 2;
+export const EDGE = 1;
+export const NEAR = 2;
 
-export const LONGEST_HOLD_OFF: Duration = 3 * WINDOW;
+const LONGEST_HOLD_OFF: Duration = 3 * WINDOW;
 
 function groupOf(context: Context, query: Query, signalDbm: number | null): number | null {
   const { nearDbm, edgeDbm, range } = context.settings.radio;
@@ -30,7 +29,8 @@ function groupOf(context: Context, query: Query, signalDbm: number | null): numb
   return share < NEAR_SHARE ? NEAR : share > EDGE_SHARE ? EDGE : PREFERRED;
 }
 
-export function preferredHoldOff(context: Context, query: Query, signalDbm: number | null): Duration {
+/** `draw` is uniform in [0, 1). */
+export function preferredHoldOff(context: Context, query: Query, signalDbm: number | null, draw: number): Duration {
   const group = groupOf(context, query, signalDbm);
-  return group === null ? below(context.random, LONGEST_HOLD_OFF) : group * WINDOW + below(context.random, WINDOW);
+  return group === null ? Math.floor(draw * LONGEST_HOLD_OFF) : group * WINDOW + Math.floor(draw * WINDOW);
 }

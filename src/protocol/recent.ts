@@ -1,4 +1,4 @@
-import type { Duration, Instant } from '../time.ts';
+import { type Duration, type Instant, NEVER } from '../time.ts';
 import type { NodeId } from '../wire/air.ts';
 
 const STRIDE = 4;
@@ -24,21 +24,28 @@ export class Recent {
   ) {}
 
   has(now: Instant, node: NodeId, serial: number, attempt = 0): boolean {
+    return this.ageOf(now, node, serial, attempt) !== NEVER;
+  }
+
+  /** The time since the entry was last added; Infinity if it is not remembered. */
+  ageOf(now: Instant, node: NodeId, serial: number, attempt: number): Duration {
     const { entries } = this;
     const oldest = now - this.lifetime;
     for (let at = entries.length - STRIDE; at >= 0 && entries[at]! > oldest; at -= STRIDE) {
-      if (entries[at + 1] === node && entries[at + 2] === serial && entries[at + 3] === attempt) return true;
+      if (entries[at + 1] === node && entries[at + 2] === serial && entries[at + 3] === attempt)
+        return now - entries[at]!;
     }
-    return false;
+    return NEVER;
   }
 
   /** The newest entries that are still remembered. */
   latest(now: Instant, count: number): Sighting[] {
+    const { entries } = this;
     const sightings: Sighting[] = [];
-    for (let at = this.entries.length - STRIDE; at >= 0 && sightings.length < count; at -= STRIDE) {
-      const [seenAt, origin, serial, attempt] = this.entries.slice(at, at + STRIDE) as [number, number, number, number];
+    for (let at = entries.length - STRIDE; at >= 0 && sightings.length < count; at -= STRIDE) {
+      const seenAt = entries[at]!;
       if (seenAt <= now - this.lifetime) break;
-      sightings.push({ seenAt, origin, serial, attempt });
+      sightings.push({ seenAt, origin: entries[at + 1]!, serial: entries[at + 2]!, attempt: entries[at + 3]! });
     }
     return sightings;
   }

@@ -132,7 +132,7 @@ export function decodeFrame(bytes: Uint8Array): Message | null {
 }
 
 /** The bytes that start every query whose leading fields have these values. */
-export function queryPrefix(...leading: [lastHop: boolean, ...flood: number[]]): Uint8Array {
+export function queryPrefix(...leading: [] | [lastHop: boolean, ...flood: number[]]): Uint8Array {
   const { code, fields } = AIR_MESSAGES.query;
   const prefix = pack([AIR_FORMAT, code, ...leading]);
   // The first byte counts the array's entries, and must count those of a whole query.

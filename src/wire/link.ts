@@ -42,6 +42,18 @@ const MAX_WAITING_RULES = 16;
 /** Infinity stands for never. */
 const instant: Check<number> = (value): value is number => value === Number.POSITIVE_INFINITY || natural(value);
 const canWait = record({ prefix: binary(1, 64), until: instant, deadline: instant });
+const holdOff = record({
+  prefix: binary(1, 64),
+  keyAt: integer(0, 64),
+  keyValues: integer(0, 16),
+  delays: list(natural, 0, 64),
+  strongDbm: finite,
+  strongDelay: natural,
+  weakDbm: finite,
+  weakDelay: natural,
+  memory: natural,
+  cancels: flag,
+});
 const frameBytes = binary(0, MAX_FRAME_BYTES);
 const entries: Check<unknown[]> = (value) => Array.isArray(value);
 /** The emulator's content is made up from its name and version, so its bytes need not cross the link. */
@@ -63,7 +75,7 @@ const settings = record({
 });
 
 export const LINK_INPUTS = {
-  frame: { code: 1, fields: { at: natural, bytes: frameBytes, signalDbm: finite } },
+  frame: { code: 1, fields: { at: natural, bytes: frameBytes, signalDbm: finite, x: finite, y: finite } },
   request: { code: 2, fields: { name: isName } },
   located: { code: 3, fields: { serial: uint32, replica: nullable(uint32) } },
   copy: { code: 4, fields: { ...content, storeFor: natural, marked: flag } },
@@ -92,7 +104,7 @@ export const LINK_MESSAGES = {
       deadline: instant,
       rejected: natural,
       outputs: entries,
-      canWait: list(canWait, 0, MAX_WAITING_RULES),
+      patience: record({ rules: list(canWait, 0, MAX_WAITING_RULES), holdOff: nullable(holdOff) }),
     },
   },
 } as const;

@@ -39,6 +39,11 @@ function skipValues(bytes: Uint8Array, start: number, count: number, depth: numb
   return offset;
 }
 
+/** The offset after `count` values that start at `start`, or −1. */
+export function endOfValues(bytes: Uint8Array, start: number, count: number): number {
+  return skipValues(bytes, start, count, 0);
+}
+
 export function pack(value: unknown): Uint8Array {
   return packr.pack(value);
 }

@@ -48,7 +48,14 @@ describe('one scenario and seed give one run', () => {
         { at: 5, crash: [0, 1, 2, 3] },
         { at: 9, restart: [0, 1, 3] },
         { at: 9, crash: [1] },
-        { at: 12, until: 20, partition: [[0, 4, 5, 6], [7, 8, 9, 10]] },
+        {
+          at: 12,
+          until: 20,
+          partition: [
+            [0, 4, 5, 6],
+            [7, 8, 9, 10],
+          ],
+        },
         { at: 15, until: 30, loss: 0.2 },
       ],
     });

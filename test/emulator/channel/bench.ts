@@ -19,7 +19,10 @@ export function play({ xs, sends, draws = {}, radio = {} }) {
   const channel = new Channel(channelSettingsOf(scenario), {
     scheduler,
     propagation,
-    field: new Field(xs.map((x) => standStill({ x, y: 0 })), propagation.reach),
+    field: new Field(
+      xs.map((x) => standStill({ x, y: 0 })),
+      propagation.reach,
+    ),
     observer: record,
     impairments: null,
     backoffRandom: (node) => ({
@@ -31,7 +34,8 @@ export function play({ xs, sends, draws = {}, radio = {} }) {
     deliver: (packet, node) => delivered.push([scheduler.now, packet.from, node]),
     dequeued() {},
   });
-  for (const [at, from, to, bytes = 1000] of sends) scheduler.at(at, () => channel.send(from, to, new Uint8Array(bytes)));
+  for (const [at, from, to, bytes = 1000] of sends)
+    scheduler.at(at, () => channel.send(from, to, new Uint8Array(bytes)));
   scheduler.runUntil(10_000_000);
   return {
     air: record.frames.map(({ isAck, from, start, end }) => `${isAck ? 'ack' : 'data'} ${from} ${start}-${end}`),

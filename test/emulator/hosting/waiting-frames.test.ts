@@ -14,6 +14,10 @@ const CASES = {
   ...Object.fromEntries(ACCESS_MODE_NAMES.map((mode) => [mode, { access: { mode } }])),
   'no PGB': { access: { pgb: false } },
   'floods that overlap': { demand: [{ rate: 1 }], duration: 10, access: { maxHops: 3 } },
+  'fast nodes, whose sector changes while a frame waits': {
+    access: { mode: 'scanning' },
+    mobility: { speed: [20, 30], pause: 0 },
+  },
   'one hop': { access: { maxHops: 1 } },
   'queues that outlast duplicate detection': {
     demand: [{ rate: 4 }, { from: 12, rate: 0 }],

@@ -26,12 +26,19 @@ test('a partition stops requests until it heals', async () => {
 });
 
 test('a restarted node is not mistaken for duplicates of its old self', async () => {
-  const faults = [{ at: 1.1, crash: [0] }, { at: 1.2, restart: [0] }];
+  const faults = [
+    { at: 1.1, crash: [0] },
+    { at: 1.2, restart: [0] },
+  ];
   expect((await outcomes(line(3, { faults, requests: askAt(1, 1.3) }))).ends).toEqual(['solved', 'solved']);
 });
 
 test("a crash ends the node's requests and takes its copy", async () => {
-  const faults = [{ at: 1, crash: [2] }, { at: 3, crash: [0] }, { at: 4, restart: [0, 2] }];
+  const faults = [
+    { at: 1, crash: [2] },
+    { at: 3, crash: [0] },
+    { at: 4, restart: [0, 2] },
+  ];
   const { ends, summary } = await outcomes(line(3, { faults, requests: askAt(2, 3.5, 5) }));
   expect(ends).toEqual(['crashed', 'no-reply']);
   expect(summary.requests).toMatchObject({ issued: 2, pending: 0 });
@@ -40,14 +47,20 @@ test("a crash ends the node's requests and takes its copy", async () => {
 
 test('frame loss takes its share of receptions, while it lasts', async () => {
   const traffic = [{ from: 0, to: 'broadcast', rate: 'saturated' }];
-  const { traffic: [flow], channel } = await emulate(line(2, { traffic, faults: [{ at: 5, until: 15, loss: 0.2 }] }));
+  const {
+    traffic: [flow],
+    channel,
+  } = await emulate(line(2, { traffic, faults: [{ at: 5, until: 15, loss: 0.2 }] }));
   expect(flow.received[1] / flow.sent).toBeCloseTo(0.9, 1.7);
   expect(flow.sent - flow.received[1] - channel.drops['fault-loss']).toBeLessThanOrEqual(1);
 });
 
 test('a flow stops with its sender and starts again with it', async () => {
   const traffic = [{ from: 0, to: 1, rate: 'saturated' }];
-  const faults = [{ at: 5, crash: [0] }, { at: 15, restart: [0] }];
+  const faults = [
+    { at: 5, crash: [0] },
+    { at: 15, restart: [0] },
+  ];
   const { record } = await outcomes(line(2, { traffic, faults }));
   const seconds = new Set(record.frames.filter(({ isAck }) => !isAck).map(({ start }) => Math.floor(start / 1e6)));
   expect([...seconds]).toEqual([0, 1, 2, 3, 4, 15, 16, 17, 18, 19]);

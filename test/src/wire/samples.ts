@@ -30,7 +30,7 @@ const settings = {
 };
 
 const inputs = [
-  { kind: 'frame', at: 900, bytes, signalDbm: -70.5 },
+  { kind: 'frame', at: 900, bytes, signalDbm: -70.5, x: 1.5, y: 2 },
   { kind: 'request', name: 'map' },
   { kind: 'located', serial: 300, replica: null },
   { kind: 'copy', ...named, size: 2, validFor: null, storeFor: 5000, marked: true },
@@ -44,11 +44,23 @@ const outputs = [
   { kind: 'download', name: 'map', held: item },
 ];
 
-const canWait = [{ prefix: bytes, until: Infinity, deadline: 0 }];
+const holdOff = {
+  prefix: bytes,
+  keyAt: 4,
+  keyValues: 3,
+  delays: [5, 3000],
+  strongDbm: -70,
+  strongDelay: 8000,
+  weakDbm: -80,
+  weakDelay: 4000,
+  memory: 10,
+  cancels: true,
+};
+const patience = { rules: [{ prefix: bytes, until: Infinity, deadline: 0 }], holdOff };
 
 export const DATAGRAMS = [
   { kind: 'hello', seat: 1, pid: 4000 },
   { kind: 'welcome', seat: 1, clock: 'virtual', seed: 2, boot: 3, detailed: false, settings },
   { kind: 'wake', sequence: 2, now: 10_000_000_000, x: 1.5, y: -2, inputs },
-  { kind: 'answer', seat: 1, sequence: 2, deadline: Infinity, rejected: 0, outputs, canWait },
+  { kind: 'answer', seat: 1, sequence: 2, deadline: Infinity, rejected: 0, outputs, patience },
 ];
