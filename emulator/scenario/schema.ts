@@ -88,7 +88,12 @@ const content = z.strictObject({
 const access = z.strictObject({
   mode: z.enum(ACCESS_MODE_NAMES).default('perfect').describe('How a query finds a replica.'),
   maxHops: z.int().min(1).max(MAX_HOPS).default(5).describe('H: how far a query travels.'),
-  attempts: z.int().min(1).max(100).default(5).describe('Queries for one request; in scanning, full turns.'),
+  attempts: z
+    .int()
+    .min(1)
+    .max(100)
+    .default(5)
+    .describe('Queries for one request; in scanning, full turns; in ring, those at `maxHops`.'),
   timeout: period.default(2).describe('Seconds to wait for a reply before the next attempt.'),
   sectors: z.int().min(1).max(360).default(5).describe('S: sectors in one turn of scanning.'),
   sectorTimeout: period.default(0.5).describe('Seconds to wait for a reply from one sector.'),

@@ -18,8 +18,10 @@ import { describeItem } from './item.ts';
 import { routeBack } from './labels.ts';
 import { Origin, type OriginAnswer } from './origin.ts';
 import { type Patience, patienceOf } from './patience.ts';
-import { Searches } from './searches.ts';
+import { Publishing } from './publishing.ts';
+import { type Progress, Searches } from './searches.ts';
 import { Serving } from './serving.ts';
+import type { CopyRecord } from './store.ts';
 import { Taking } from './taking.ts';
 import { Versions } from './versions.ts';
 
@@ -46,6 +48,7 @@ export class ProtocolNode {
   private readonly giving: Giving;
   private readonly taking: Taking;
   private readonly versions: Versions;
+  private readonly publishing: Publishing;
 
   constructor(options: NodeOptions) {
     const context = new Context(options);
@@ -63,6 +66,7 @@ export class ProtocolNode {
     this.giving = new Giving(context, holdings);
     this.taking = new Taking(context, holdings, this.downloads);
     this.versions = new Versions(context, holdings, this.downloads);
+    this.publishing = new Publishing(context, holdings, this.versions);
   }
 
   /** When `advance` must next be called; Infinity if there is nothing to wait for. */
@@ -73,6 +77,15 @@ export class ProtocolNode {
   /** The frames that may be held back until the next input. A host is free to ignore this. */
   get patience(): Patience {
     return patienceOf(this.context, this.forwarding, this.holdings.copies.size > 0);
+  }
+
+  get openRequests(): Progress[] {
+    return this.searches.progress;
+  }
+
+  /** The copies held, each with the queries it has served in this storage period. */
+  copies(now: Instant): { record: CopyRecord; load: number }[] {
+    return [...this.holdings.copies.values()].map((copy) => ({ record: copy.record(now), load: copy.load }));
   }
 
   takeOutputs(): readonly Output[] {
@@ -108,6 +121,26 @@ export class ProtocolNode {
       data,
       'initial',
     );
+  }
+
+  /** Pins content on this node as the name's newest version. Returns the ticket of a `published` output to follow. */
+  publish(now: Instant, name: string, data: Uint8Array, validFor: Duration | null): string {
+    this.context.now = now;
+    return this.publishing.start(name, data, validFor);
+  }
+
+  /** Gives up this node's copy, pinned or not. False if it has none. */
+  remove(now: Instant, name: string): boolean {
+    this.context.now = now;
+    const copy = this.holdings.copies.get(name);
+    if (copy !== undefined) this.holdings.release(copy, 'removed');
+    return copy !== undefined;
+  }
+
+  /** Takes up a copy that the store has kept from an earlier start. */
+  restore(now: Instant, record: CopyRecord): void {
+    this.context.now = now;
+    this.holdings.track({ ...record, storeFor: Math.min(record.storeFor, this.holdings.storageTime) }, 'restored');
   }
 
   /** The location service's answer to a `locate` output. */
@@ -161,8 +194,8 @@ export class ProtocolNode {
 
   private receiveRouted(message: Routed): void {
     if (message.kind === 'reply') this.searches.receiveReply(message);
-    else if (message.kind === 'offer') this.searches.receiveOffer(message);
     else if (message.kind === 'fetch') this.serving.receiveFetch(message);
-    else this.downloads.receiveChunk(message);
+    else if (message.kind === 'chunk') this.downloads.receiveChunk(message);
+    else if (!this.publishing.receiveOffer(message)) this.searches.receiveOffer(message);
   }
 }

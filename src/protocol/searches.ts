@@ -48,6 +48,8 @@ interface Search {
 }
 
 export interface Progress {
+  request: string;
+  name: string;
   attempts: number;
   receivedBytes: number;
   /** Null until a replica has answered. */
@@ -95,12 +97,14 @@ export class Searches {
     return search.id;
   }
 
-  progress(request: string): Progress | null {
-    for (const { id, attempts, assembly } of this.open.values()) {
-      if (id === request)
-        return { attempts, receivedBytes: assembly?.receivedBytes ?? 0, size: assembly?.item.size ?? null };
-    }
-    return null;
+  get progress(): Progress[] {
+    return [...this.open.values()].map(({ id, name, attempts, assembly }) => ({
+      request: id,
+      name,
+      attempts,
+      receivedBytes: assembly?.receivedBytes ?? 0,
+      size: assembly?.item.size ?? null,
+    }));
   }
 
   located(serial: number, replica: NodeId | null): void {

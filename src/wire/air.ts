@@ -25,7 +25,7 @@ export function isName(value: unknown): value is string {
   );
 }
 
-function isCopyId(value: unknown): value is string {
+export function isCopyId(value: unknown): value is string {
   return typeof value === 'string' && /^\d{1,10}-\d{1,10}$/.test(value);
 }
 

@@ -107,6 +107,10 @@ export const LINK_MESSAGES = {
       patience: record({ rules: list(canWait, 0, MAX_WAITING_RULES), holdOff: nullable(holdOff) }),
     },
   },
+  deliver: { code: 5, fields: { sequence: natural, x: finite, y: finite, inputs: entries } },
+  report: { code: 6, fields: { seat: uint32, sequence: natural, rejected: natural, outputs: entries } },
+  ack: { code: 7, fields: { seat: uint32, sequence: natural } },
+  goodbye: { code: 8, fields: { seat: nullable(uint32), reason: text(256) } },
 } as const;
 
 export type LinkInput = MessageOf<typeof LINK_INPUTS>;

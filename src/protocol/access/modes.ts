@@ -1,10 +1,11 @@
 import type { AccessMode } from './access-mode.ts';
 import { flooding } from './flooding.ts';
 import { perfect } from './perfect.ts';
+import { ring } from './ring.ts';
 import { scanning } from './scanning.ts';
 import { selective } from './selective.ts';
 
-export const ACCESS_MODES = { perfect, scanning, flooding, selective } satisfies Record<string, AccessMode>;
+export const ACCESS_MODES = { perfect, scanning, flooding, selective, ring } satisfies Record<string, AccessMode>;
 
 export type AccessModeName = keyof typeof ACCESS_MODES;
 export const ACCESS_MODE_NAMES = Object.keys(ACCESS_MODES) as [AccessModeName, ...AccessModeName[]];

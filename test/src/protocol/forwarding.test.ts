@@ -91,7 +91,7 @@ describe('the hop limit', () => {
 });
 
 describe('duplicates', () => {
-  test('a query is served once for 20 s, but a new attempt is a new query', () => {
+  test('a query is served once for 20 s, and for 10 s after any copy, but a new attempt is a new query', () => {
     const network = new ScriptedNetwork();
     network.place(0);
     network.inject(0, query());
@@ -100,7 +100,8 @@ describe('duplicates', () => {
     network.inject(0, query({ relays: [7] }));
     network.run(0.000001);
     network.inject(0, query());
-    expect(network.sent('reply')).toMatchObject([{ attempt: 1 }, { attempt: 2 }, { attempt: 1, at: 20e6 }]);
+    network.inject(0, query({ attempt: 2 }));
+    expect(network.sent('reply')).toMatchObject([{ attempt: 1 }, { attempt: 2 }, { attempt: 2, at: 20e6 }]);
   });
 
   test('a node forgets the oldest floods when there are too many', () => {

@@ -1,0 +1,25 @@
+import { type Duration, fromSeconds, MILLISECOND } from '../../time.ts';
+import type { AccessMode } from './access-mode.ts';
+
+/** A relay's longest hold-off, and as much again for the query and the offer to cross a busy hop. */
+const PER_HOP: Duration = 30 * MILLISECOND;
+const MARGIN: Duration = 20 * MILLISECOND;
+
+/** How long offers from up to so many hops away take to come back. */
+export function ringTimeout(hops: number): Duration {
+  return MARGIN + hops * PER_HOP;
+}
+
+/**
+ * Expanding ring: the hop limit doubles from 1, and then `attempts` queries go to `maxHops`. Replicas only offer, so
+ * one content crosses the air and one replica counts the load, with no oracle and no positions.
+ */
+export const ring: AccessMode = {
+  code: 5,
+  plan(step, { maxHops, attempts, timeout }) {
+    const widenings = Math.ceil(Math.log2(maxHops));
+    if (step < widenings) return { maxHops: 2 ** step, timeout: ringTimeout(2 ** step) };
+    return step < widenings + attempts ? { maxHops, timeout: fromSeconds(timeout) } : null;
+  },
+  answer: () => 'offer',
+};

@@ -1,0 +1,105 @@
+/**
+ * Publishing: a survey of the versions in reach, a pinned copy numbered above them all, and notices so that holders
+ * of an older version fetch it. Numbers come from the survey because devices' dates cannot be trusted.
+ */
+import { type Duration, SECOND } from '../time.ts';
+import type { Item, MessageOfKind } from '../wire/air.ts';
+import { ring, ringTimeout } from './access/ring.ts';
+import type { Context } from './context.ts';
+import type { Copy } from './copy.ts';
+import { idOf } from './events.ts';
+import type { Holdings } from './holdings.ts';
+import { describeItem, hasSameBytes, isNewer, itemIn } from './item.ts';
+import type { Versions } from './versions.ts';
+
+/** Floods are not acknowledged, so each is sent more than once. */
+const SURVEYS = 2;
+const NOTICES = 3;
+/** A new item's first period is short, so that it soon has a copy off its publisher. */
+const FIRST_PERIOD: Duration = SECOND;
+
+interface Publication {
+  serial: number;
+  name: string;
+  data: Uint8Array;
+  validFor: Duration | null;
+  newest: Item | null;
+}
+
+export class Publishing {
+  private readonly open = new Map<number, Publication>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly holdings: Holdings,
+    private readonly versions: Versions,
+  ) {}
+
+  start(name: string, data: Uint8Array, validFor: Duration | null): string {
+    const publication = { serial: this.context.nextSerial(), name, data, validFor, newest: null };
+    this.open.set(publication.serial, publication);
+    this.survey(publication, 1);
+    return idOf(this.context.id, publication.serial);
+  }
+
+  /** False if the offer answers no survey. */
+  receiveOffer(offer: MessageOfKind<'offer'>): boolean {
+    const publication = this.open.get(offer.serial);
+    if (publication?.name !== offer.name) return false;
+    if (
+      publication.newest === null ||
+      offer.version > publication.newest.version ||
+      isNewer(offer, publication.newest)
+    ) {
+      publication.newest = itemIn(offer);
+    }
+    return true;
+  }
+
+  private survey(publication: Publication, attempt: number): void {
+    const { context } = this;
+    const { serial, name } = publication;
+    const { maxHops } = context.settings.access;
+    const flood = { lastHop: maxHops === 1, origin: context.id, serial, attempt, maxHops, relays: [] };
+    context.send(null, {
+      kind: 'query',
+      ...flood,
+      name,
+      version: 0,
+      mode: ring.code,
+      target: null,
+      sector: null,
+      position: null,
+    });
+    context.after('publish', ringTimeout(maxHops), () => {
+      if (attempt < SURVEYS) this.survey(publication, attempt + 1);
+      else this.pin(publication);
+    });
+  }
+
+  private pin({ serial, name, data, validFor, newest: offered }: Publication): void {
+    const { context, holdings } = this;
+    this.open.delete(serial);
+    const held = holdings.copies.get(name);
+    const newest = held === undefined || (offered !== null && isNewer(offered, held.item)) ? offered : held.item;
+    const next = describeItem(name, Math.min(Number.MAX_SAFE_INTEGER, (newest?.version ?? 0) + 1), data);
+    const item = newest !== null && hasSameBytes(newest, next) ? newest : next;
+    // A name that is already about has its marked copy.
+    const marked = held?.marked ?? offered === null;
+    const storeFor = Math.min(FIRST_PERIOD, holdings.storageTime);
+    const copy = holdings.acquire(
+      { item, id: context.newId(), pinned: true, marked, validFor, storeFor },
+      data,
+      'published',
+    );
+    context.outputs.push({ kind: 'published', ticket: idOf(context.id, serial), item: copy?.item ?? null });
+    if (copy !== null) this.announce(copy, NOTICES);
+  }
+
+  private announce(copy: Copy, times: number): void {
+    const { context } = this;
+    if (!this.holdings.holds(copy)) return;
+    this.versions.announce(copy, context.settings.access.maxHops);
+    if (times > 1) context.after('publish', SECOND, () => this.announce(copy, times - 1));
+  }
+}
