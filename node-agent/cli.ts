@@ -1,24 +1,66 @@
-import { pino } from 'pino';
-import { TOKEN_VARIABLE } from '../src/wire/link.ts';
+/** The command line of `driftcast-agent`. */
+import { type Command, Option } from 'commander';
+import { printable } from '../src/text.ts';
 import { createProgram, numberOption } from './command-line.ts';
-import { EmulatorLink } from './emulated/emulator-link.ts';
-import { runInLockStep } from './emulated/lock-step-agent.ts';
-import { UsageError } from './errors.ts';
+import { fingerprintOf, writeNewKey } from './radio/key-file.ts';
+import { flagOf, SETTING_LIST } from './settings/table.ts';
+import { defaultDataFolder } from './store/data-folder.ts';
 
 export async function runCommand(argv: string[]): Promise<void> {
-  const program = createProgram('driftcast-agent', 'One Driftcast node.');
-  program
+  const program = createProgram('driftcast-agent', 'One Driftcast node, on a real network or in an emulator.');
+  const client = (usage: string, description: string): Command =>
+    program
+      .command(usage)
+      .description(description)
+      .addOption(
+        new Option('--data <dir>', "the running agent's data folder").default(
+          defaultDataFolder(),
+          '$DRIFTCAST_DATA or ~/.driftcast',
+        ),
+      );
+
+  const run = program
     .command('run')
     .description('run the node')
-    .requiredOption('--emulator <host:port>', `join an emulator's run, with its token in ${TOKEN_VARIABLE}`)
-    .option('--seat <node>', 'the node to play', numberOption(0, 0xffff_ffff, 'whole'))
-    .action(async (options: { emulator: string; seat?: number }) => {
-      const [, address, port] = /^([\d.]+):(\d{1,5})$/.exec(options.emulator) ?? [];
-      if (address === undefined) throw new UsageError('--emulator takes ADDRESS:PORT, such as 127.0.0.1:40000');
-      const link = await EmulatorLink.open({ address, port: Number(port) }, process.env[TOKEN_VARIABLE] ?? '');
-      const welcome = await link.join(options.seat ?? null);
-      pino(process.stderr).info({ seat: welcome.seat }, 'joined the run');
-      runInLockStep(link, welcome);
+    .option('--config <file>', 'a YAML or JSON file with any of these settings; flags override it')
+    .action(async (flags) => (await import('./commands/run.ts')).run(flags));
+  for (const [name, { argument, about, fallback, bare, read }] of SETTING_LIST) {
+    const option = new Option(
+      `${flagOf(name)} ${argument}`,
+      fallback === undefined ? about : `${about} (default: ${fallback})`,
+    );
+    run.addOption((bare === undefined ? option : option.preset(bare)).argParser(read));
+  }
+
+  program
+    .command('keygen <file>')
+    .description('write a new shared key')
+    .action((file: string) => {
+      const fingerprint = fingerprintOf(writeNewKey(file));
+      process.stdout.write(
+        `Wrote key ${fingerprint} to ${printable(file)}. Copy it to every device, and keep it secret.\n`,
+      );
     });
+
+  client('publish <name> <file>', 'pin a file on this device and offer it to the others; - reads standard input')
+    .option(
+      '--valid-for <seconds>',
+      'how long copies on other devices stay valid (default: for ever)',
+      numberOption(1, 1e9),
+    )
+    .action(async (name, file, flags) => (await import('./commands/items.ts')).publish(name, file, flags));
+
+  client('get <name>', 'fetch an item')
+    .option('-o, --output <file>', 'where to write it (default: standard output)')
+    .action(async (name, flags) => (await import('./commands/items.ts')).get(name, flags));
+
+  client('remove <name>', "give up this device's copy, pinned or not").action(async (name, flags) =>
+    (await import('./commands/items.ts')).remove(name, flags),
+  );
+
+  client('status', 'show neighbours, items, load and counters')
+    .option('--json', 'for scripts')
+    .action(async (flags) => (await import('./commands/status.ts')).status(flags));
+
   await program.parseAsync(argv);
 }

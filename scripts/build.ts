@@ -30,6 +30,11 @@ await Promise.all([
     minifyWhitespace: true,
     lineLimit: 200,
   }),
+  buildStandalone('node-agent/spawned-main.ts', 'dist/spawned/driftcast-agent.cjs', {
+    format: 'cjs',
+    minifyWhitespace: true,
+    lineLimit: 200,
+  }),
   build({
     ...common,
     entryPoints: { driftcast: 'emulator/main.ts', index: 'src/index.ts' },

@@ -1,0 +1,158 @@
+/** The local HTTP API, on loopback and behind a token. See docs/api.md. */
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { Logger } from 'pino';
+import type { FailureReason } from '../../src/protocol/events.ts';
+import { type Duration, fromSeconds } from '../../src/time.ts';
+import { MAX_ITEM_BYTES } from '../../src/wire/limits.ts';
+import type { Agent } from '../agent.ts';
+import { Failure, messageOf, UsageError } from '../errors.ts';
+import { checkedName } from './names.ts';
+
+const ITEMS = '/v1/items/';
+const MAX_CONNECTIONS = 128;
+const MAX_PUBLISHING_BYTES = 4 * MAX_ITEM_BYTES;
+const REQUEST_TIMEOUT_MS = 60_000;
+export const MAX_VALIDITY_SECONDS = 1e9;
+
+const FAILURES: Record<FailureReason, [status: number, explanation: string]> = {
+  'no-reply': [404, 'no device in reach has it'],
+  'no-position': [503, 'scanning needs a position, and this agent has none'],
+  'transfer-stalled': [504, 'a device has it, but the transfer stalled'],
+  'origin-failed': [502, "no device in reach has it, and the origin did not supply it (the agent's log says why)"],
+  busy: [503, 'too many requests or downloads are under way'],
+  crashed: [503, 'the agent stopped'],
+};
+
+class Refusal extends Error {
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+function sendJson(response: ServerResponse, status: number, body: object): void {
+  response.writeHead(status, { 'content-type': 'application/json' }).end(`${JSON.stringify(body)}\n`);
+}
+
+function nameIn(path: string): string {
+  try {
+    return checkedName(decodeURIComponent(path.slice(ITEMS.length)));
+  } catch (error) {
+    throw new Refusal(
+      400,
+      'bad-name',
+      error instanceof UsageError ? error.message : 'the name is not percent-encoded UTF-8',
+    );
+  }
+}
+
+function validityIn(query: URLSearchParams): Duration | null {
+  const given = query.get('validFor');
+  if (given === null) return null;
+  if (Number(given) >= 1 && Number(given) <= MAX_VALIDITY_SECONDS) return fromSeconds(Number(given));
+  throw new Refusal(400, 'bad-validity', `validFor must be from 1 to ${MAX_VALIDITY_SECONDS} seconds`);
+}
+
+export class ApiServer {
+  private readonly server: Server;
+  private readonly expected: Buffer;
+  private publishingBytes = 0;
+
+  constructor(
+    private readonly agent: Agent,
+    token: string,
+    logger: Logger,
+  ) {
+    this.expected = createHash('sha256').update(token).digest();
+    this.server = createServer(
+      { requestTimeout: REQUEST_TIMEOUT_MS, headersTimeout: REQUEST_TIMEOUT_MS / 6 },
+      (request, response) => {
+        response.setHeader('x-content-type-options', 'nosniff').setHeader('cache-control', 'no-store');
+        this.route(request, response).catch((error: unknown) => {
+          if (!(error instanceof Refusal) && !request.readableAborted)
+            logger.error({ err: error }, 'an API request failed');
+          const { status, code, message } =
+            error instanceof Refusal ? error : new Refusal(500, 'internal', messageOf(error));
+          if (status === 401) response.setHeader('www-authenticate', 'Bearer');
+          sendJson(response, status, { error: code, message });
+        });
+      },
+    );
+    this.server.maxConnections = MAX_CONNECTIONS;
+  }
+
+  /** Returns the port. */
+  async listen(port: number): Promise<number> {
+    await once(this.server.listen(port, '127.0.0.1'), 'listening').catch((error: unknown) => {
+      throw new Failure(`cannot open the API: ${messageOf(error)}. Choose another --api-port.`);
+    });
+    return (this.server.address() as { port: number }).port;
+  }
+
+  private async route(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const token = /^bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1] ?? '';
+    if (!timingSafeEqual(createHash('sha256').update(token).digest(), this.expected)) {
+      throw new Refusal(
+        401,
+        'unauthorised',
+        "send the header 'Authorization: Bearer TOKEN', with the token from the data folder",
+      );
+    }
+    // Not parsed as a URL, which would treat dots in a name as steps in a path.
+    const [path = '', query] = (request.url ?? '').split('?');
+    const { method } = request;
+    if (path !== '/v1/status' && !path.startsWith(ITEMS))
+      throw new Refusal(404, 'no-such-route', `the routes are /v1/status and ${ITEMS}NAME`);
+    const allowed = path === '/v1/status' ? ['GET'] : ['GET', 'PUT', 'DELETE'];
+    if (!allowed.includes(method ?? '')) {
+      response.setHeader('allow', allowed.join(', '));
+      throw new Refusal(405, 'bad-method', `this route takes ${allowed.join(', ')}`);
+    }
+    if (path === '/v1/status') sendJson(response, 200, this.agent.status);
+    else if (method === 'GET') await this.get(nameIn(path), response);
+    else if (method === 'PUT')
+      sendJson(response, 200, await this.publish(nameIn(path), validityIn(new URLSearchParams(query)), request));
+    else if (this.agent.remove(nameIn(path))) response.writeHead(204).end();
+    else throw new Refusal(404, 'not-held', 'this agent holds no copy of it');
+  }
+
+  private async get(name: string, response: ServerResponse): Promise<void> {
+    const result = await this.agent.get(name);
+    if (typeof result === 'string') throw new Refusal(FAILURES[result][0], result, FAILURES[result][1]);
+    response.writeHead(200, {
+      'content-type': 'application/octet-stream',
+      'content-length': result.data.length,
+      'driftcast-version': result.item.version,
+      'driftcast-sha256': Buffer.from(result.item.hash).toString('hex'),
+    });
+    response.end(result.data);
+  }
+
+  private async publish(name: string, validFor: Duration | null, request: IncomingMessage): Promise<object> {
+    const tooLarge = new Refusal(413, 'too-large', `an item may have at most ${MAX_ITEM_BYTES} bytes (16 MiB)`);
+    const reserved = Number(request.headers['content-length'] ?? MAX_ITEM_BYTES);
+    if (reserved > MAX_ITEM_BYTES) throw tooLarge;
+    if (this.publishingBytes + reserved > MAX_PUBLISHING_BYTES)
+      throw new Refusal(503, 'busy', 'too much is being published at once');
+    this.publishingBytes += reserved;
+    try {
+      const parts: Buffer[] = [];
+      let size = 0;
+      for await (const part of request.iterator({ destroyOnReturn: false })) {
+        size += part.length;
+        if (size > MAX_ITEM_BYTES) throw tooLarge;
+        parts.push(part);
+      }
+      const item = await this.agent.publish(name, Buffer.concat(parts.splice(0)), validFor);
+      if (typeof item === 'string') throw new Refusal(507, 'not-stored', `it could not be stored: ${item}`);
+      return { name, version: item.version, size, sha256: Buffer.from(item.hash).toString('hex') };
+    } finally {
+      this.publishingBytes -= reserved;
+    }
+  }
+}

@@ -1,0 +1,97 @@
+import { printable } from '../../src/text.ts';
+import { ApiClient } from '../api/client.ts';
+import type { AgentStatus, ItemStatus } from '../api/status.ts';
+import { byteSize, columns, decimal, timeSpan } from '../format.ts';
+
+function itemRow({ name, version, size, load, storeFor, validFor, pinned, marked }: ItemStatus): string[] {
+  const kind = pinned ? 'pinned' : marked ? 'marked' : 'replica';
+  return [
+    printable(name),
+    String(version),
+    byteSize(size),
+    kind,
+    String(load),
+    timeSpan(storeFor),
+    validFor === null ? 'always' : timeSpan(validFor),
+  ];
+}
+
+function section(title: string, heading: string[], rows: string[][], ifNone: string): string[] {
+  return [
+    '',
+    ...(rows.length === 0
+      ? [`${title}: ${ifNone}`]
+      : [`${title}:`, ...columns([heading, ...rows]).map((line) => `  ${line}`)]),
+  ];
+}
+
+function hints({ wrongKey, sameId }: AgentStatus['counters']): string[] {
+  return [
+    ...(wrongKey ? ['A device in range has another key. Compare the fingerprint above with its own.'] : []),
+    ...(sameId
+      ? ["Frames came with this agent's id. If its data folder was copied, delete agent.json in one of the copies."]
+      : []),
+  ];
+}
+
+function statusText({
+  id,
+  uptime,
+  radio,
+  position,
+  settings,
+  store,
+  items,
+  neighbours,
+  requests,
+  counters,
+}: AgentStatus): string {
+  const place =
+    position?.latitude === undefined
+      ? position && `${decimal(position.x, 1)}, ${decimal(position.y, 1)} m`
+      : `${position.latitude}°, ${position.longitude}°`;
+  const key = radio.key !== null ? `, key ${radio.key}` : radio.name === 'emulator' ? '' : ', open to anyone';
+  const counts = Object.entries(counters)
+    .filter(([, count]) => count > 0)
+    .map(([name, count]) => `${name} ${decimal(count)}`);
+  return [
+    ...columns([
+      ['Agent', `${id}, up ${timeSpan(uptime)}`],
+      [
+        'Radio',
+        printable(`${radio.name}, ${radio.problem === null ? radio.address : `waiting: ${radio.problem}`}${key}`),
+      ],
+      ['Protocol', `${settings.access.mode} access, ${settings.replication.policy} policy`],
+      ['Position', place ?? 'unknown'],
+      ['Store', `${byteSize(store.usedBytes)} of ${byteSize(store.quotaBytes)}`],
+    ]),
+    ...section(
+      'Items',
+      ['name', 'version', 'size', 'copy', 'load', 'period ends in', 'valid'],
+      items.map(itemRow),
+      'none',
+    ),
+    ...section(
+      'Neighbours',
+      ['id', 'address', 'last heard'],
+      neighbours.map((each) => [String(each.id), each.address ?? '–', `${timeSpan(each.heardAgo)} ago`]),
+      'none heard yet. Agents send nothing while idle.',
+    ),
+    ...section(
+      'Requests',
+      ['name', 'attempts', 'received'],
+      requests.map((each) => [printable(each.name), String(each.attempts), byteSize(each.receivedBytes)]),
+      'none open',
+    ),
+    '',
+    `Counters: ${counts.join(', ') || 'all zero'}`,
+    ...hints(counters),
+  ].join('\n');
+}
+
+export async function status({ data, json }: { data: string; json?: boolean }): Promise<void> {
+  const current = await (await ApiClient.connect(data)).status();
+  process.stdout.write(
+    `${json ? JSON.stringify(current, null, 2).split('\n').map(printable).join('\n') : statusText(current)}\n`,
+  );
+}

@@ -1,0 +1,164 @@
+/** An agent on a real network: its radio is an interface, and its services are gpsd and a web server. */
+import { randomInt } from 'node:crypto';
+import type { Logger } from 'pino';
+import { ACCESS_MODES } from '../src/protocol/access/modes.ts';
+import type { Output, Position } from '../src/protocol/context.ts';
+import type { Settings } from '../src/protocol/settings.ts';
+import { SeededRandom } from '../src/random.ts';
+import { toSeconds } from '../src/time.ts';
+import { decodeFrame } from '../src/wire/air.ts';
+import { Agent } from './agent.ts';
+import type { RadioStatus } from './api/status.ts';
+import { UsageError } from './errors.ts';
+import { monotonicNow } from './live-node.ts';
+import { HttpOrigin } from './origin/http-origin.ts';
+import { followGpsd } from './position/gpsd.ts';
+import { InterfaceSocket } from './radio/interface-socket.ts';
+import { isLoopback, listCandidates } from './radio/interfaces.ts';
+import { fingerprintOf, OPEN_KEY, readKey } from './radio/key-file.ts';
+import { SecureLink } from './radio/secure-link.ts';
+import type { RunSettings } from './settings/table.ts';
+import type { DiskStore } from './store/disk-store.ts';
+
+const SLOWEST_RATE = 10_000;
+/** A UDP socket gives no signal strength, so these are never compared with one. */
+const NO_SIGNAL = { nearDbm: 0, edgeDbm: 0 };
+
+/** Refuses settings that cannot work, before anything is written. Returns the key. */
+export function checkDevice(settings: RunSettings): Uint8Array {
+  const { interface: name, mode, keyFile, open, position, location, gpsd } = settings;
+  const { needs } = ACCESS_MODES[mode];
+  const sources = [position, location, gpsd].filter((source) => source !== undefined).length;
+  if (needs === 'location-service') {
+    throw new UsageError(
+      'perfect discovery needs a location service that knows where every replica is, and only the emulator has one. Use --mode ring.',
+    );
+  }
+  if (name === undefined || isLoopback(name)) {
+    const candidates =
+      listCandidates()
+        .map((line) => `\n  ${line}`)
+        .join('') || ' none is up.';
+    const cause =
+      name === undefined
+        ? 'name an interface with --interface NAME; the agent never picks one itself'
+        : `${name} is the loopback interface, where there are no neighbours`;
+    throw new UsageError(`${cause}. Candidates:${candidates}`);
+  }
+  if (keyFile === undefined && !open) {
+    throw new UsageError(
+      'give the shared key with --key-file FILE (driftcast-agent keygen FILE makes one), or --open to let anyone in range publish',
+    );
+  }
+  if (keyFile !== undefined && open) throw new UsageError('--key-file and --open exclude each other');
+  if (sources > 1) throw new UsageError('--position, --location and --gpsd exclude each other');
+  if (needs === 'position' && sources === 0)
+    throw new UsageError('scanning needs a position: add --position, --location or --gpsd');
+  if (settings.rate < SLOWEST_RATE)
+    throw new UsageError(`--rate is in bytes a second, and must be at least ${SLOWEST_RATE}`);
+  return keyFile === undefined ? OPEN_KEY : readKey(keyFile);
+}
+
+function protocolSettingsOf(settings: RunSettings): Settings {
+  const { mode, maxHops, attempts, timeout, sectors, sectorTimeout, pgb } = settings;
+  const { policy, storageTime, referenceLoad, tolerance, range, rate, origin } = settings;
+  return {
+    access: { mode, maxHops, attempts, timeout, sectors, sectorTimeout, pgb },
+    replication: { policy, storageTime, referenceLoad, tolerance },
+    radio: { range, bytesPerSecond: rate, ...NO_SIGNAL },
+    origin: { available: origin !== undefined, fallback: origin !== undefined },
+  };
+}
+
+export interface DeviceParts {
+  id: number;
+  key: Uint8Array;
+  store: DiskStore;
+  logger: Logger;
+}
+
+export class Device {
+  readonly agent: Agent;
+  private readonly socket: InterfaceSocket;
+  private readonly link: SecureLink;
+  private readonly origin: HttpOrigin | null;
+  private position: Position | null = null;
+  private undecodable = 0;
+
+  constructor(
+    private readonly settings: RunSettings,
+    private readonly parts: DeviceParts,
+  ) {
+    const { id, key, store, logger } = parts;
+    this.origin =
+      settings.origin === undefined ? null : new HttpOrigin(settings.origin, settings.originTimeout, logger);
+    this.socket = new InterfaceSocket(settings.interface!, settings.port, logger);
+    this.link = new SecureLink({
+      id,
+      key,
+      startedAt: monotonicNow(),
+      transmit: (address, datagram) => this.socket.send(address, datagram),
+      deliver: (frame) => this.receive(frame),
+    });
+    this.socket.onDatagram = (address, datagram) => this.link.receive(monotonicNow(), address, datagram);
+    this.agent = new Agent({
+      id,
+      settings: protocolSettingsOf(settings),
+      random: new SeededRandom(randomInt(2 ** 32), 'device', id),
+      firstSerial: randomInt(2 ** 31),
+      detailed: false,
+      store,
+      logger,
+      carryOut: (outputs) => this.carryOut(outputs),
+      radioStatus: () => this.status,
+    });
+  }
+
+  async start(): Promise<void> {
+    const { position, location, gpsd } = this.settings;
+    this.moveTo(position ?? location ?? null);
+    if (gpsd !== undefined) followGpsd(gpsd, this.parts.logger, (fix) => this.moveTo(fix));
+    await this.socket.open();
+    this.agent.restore();
+  }
+
+  private get status(): RadioStatus {
+    const { socket, link, position } = this;
+    const { key } = this.parts;
+    const now = monotonicNow();
+    return {
+      radio: {
+        name: socket.name,
+        address: socket.subnet?.address ?? null,
+        problem: socket.problem,
+        key: key === OPEN_KEY ? null : fingerprintOf(key),
+      },
+      position,
+      neighbours: [...link.neighbours]
+        .reverse()
+        .map(([id, { address, heardAt }]) => ({ id, address, heardAgo: toSeconds(now - heardAt) })),
+      counters: { ...socket.counters, ...link.rejected, malformed: link.rejected.malformed + this.undecodable },
+    };
+  }
+
+  private moveTo(position: Position | null): void {
+    this.position = position;
+    this.agent.live.node.moveTo(position);
+  }
+
+  private receive(frame: Uint8Array): void {
+    const message = decodeFrame(frame);
+    if (message === null) this.undecodable++;
+    else this.agent.live.act((node, now) => node.receive(now, message, null));
+  }
+
+  private carryOut(outputs: readonly Output[]): void {
+    for (const output of outputs) {
+      if (output.kind === 'send') this.link.send(monotonicNow(), output.to, output.bytes);
+      if (output.kind !== 'download') continue;
+      void this.origin
+        ?.ask(output.name, output.held)
+        .then((answer) => this.agent.live.act((node, now) => node.originAnswered(now, output.name, answer)));
+    }
+  }
+}

@@ -1,0 +1,125 @@
+/** The paper's Internet server, over HTTP or HTTPS. Node's `fetch` would add a third to the agent's memory. */
+import { createHash } from 'node:crypto';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import type { Logger } from 'pino';
+import type { OriginAnswer } from '../../src/protocol/origin.ts';
+import type { Item } from '../../src/wire/air.ts';
+import { MAX_ITEM_BYTES } from '../../src/wire/limits.ts';
+import { messageOf } from '../errors.ts';
+import { addressOf, redirectWithin } from './address.ts';
+import { validityOf, versionOf } from './freshness.ts';
+
+const MAX_AT_ONCE = 4;
+const MAX_REDIRECTS = 3;
+const MAX_REMEMBERED = 4096;
+/** A whole download may take this many times the silence allowed. */
+const TOTAL_PATIENCE = 12;
+
+/** What revalidating a download takes. */
+interface Remembered {
+  hash: Buffer;
+  headers: Pick<IncomingHttpHeaders, 'etag' | 'last-modified' | 'cache-control' | 'expires'>;
+}
+
+async function bodyOf(response: IncomingMessage): Promise<Buffer> {
+  const { 'content-encoding': encoding = 'identity', 'content-length': length } = response.headers;
+  if (encoding !== 'identity') throw new Error('the content came compressed, though that was not asked for');
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const part of response) {
+    size += part.length;
+    if (Math.max(size, Number(length ?? 0)) > MAX_ITEM_BYTES) throw new Error('the content is larger than 16 MiB');
+    parts.push(part);
+  }
+  return Buffer.concat(parts);
+}
+
+export class HttpOrigin {
+  private readonly remembered = new Map<string, Remembered>();
+  private readonly waiting: (() => void)[] = [];
+  private active = 0;
+
+  constructor(
+    private readonly base: URL,
+    private readonly silenceSeconds: number,
+    private readonly logger: Logger,
+  ) {}
+
+  /** Never rejects. */
+  async ask(name: string, held: Item | null): Promise<OriginAnswer> {
+    if (this.active++ >= MAX_AT_ONCE) await new Promise<void>((go) => this.waiting.push(go));
+    try {
+      return await this.download(name, held);
+    } catch (error) {
+      this.logger.warn({ name }, `the origin failed: ${messageOf(error) || String(error)}`);
+      return { status: 'failed' };
+    } finally {
+      this.active--;
+      this.waiting.shift()?.();
+    }
+  }
+
+  private async download(name: string, held: Item | null): Promise<OriginAnswer> {
+    const url = addressOf(this.base, name);
+    if (url === null) {
+      this.logger.warn({ name }, 'the origin is not asked for a name that could lead outside it');
+      return { status: 'gone' };
+    }
+    const remembered = this.remembered.get(name);
+    const known = held !== null && remembered?.hash.equals(held.hash) ? remembered.headers : null;
+    const conditions: Record<string, string> = known?.etag
+      ? { 'if-none-match': known.etag }
+      : known?.['last-modified']
+        ? { 'if-modified-since': known['last-modified'] }
+        : {};
+    const response = await this.follow(
+      url,
+      conditions,
+      AbortSignal.timeout(Math.ceil(TOTAL_PATIENCE * this.silenceSeconds * 1000)),
+    );
+    try {
+      const { statusCode, headers } = response;
+      this.logger.info({ name, status: statusCode }, 'the origin answered');
+      if (statusCode === 404 || statusCode === 410) return { status: 'gone' };
+      if (statusCode === 304 && known !== null)
+        return { status: 'unchanged', validFor: validityOf({ ...known, ...headers }) };
+      if (statusCode !== 200) throw new Error(`HTTP status ${statusCode}`);
+      const data = await bodyOf(response);
+      this.remember(name, data, headers);
+      return { status: 'content', version: versionOf(headers), data, validFor: validityOf(headers) };
+    } finally {
+      response.destroy();
+    }
+  }
+
+  private async follow(first: URL, conditions: Record<string, string>, signal: AbortSignal): Promise<IncomingMessage> {
+    const { get } = this.base.protocol === 'https:' ? await import('node:https') : await import('node:http');
+    const headers = { 'user-agent': 'driftcast-agent', 'accept-encoding': 'identity', ...conditions };
+    for (let url = first, redirects = 0; ; redirects++) {
+      const response = await new Promise<IncomingMessage>((resolve, reject) => {
+        const call = get(url, { headers, signal, agent: false, timeout: this.silenceSeconds * 1000 }, resolve);
+        call
+          .on('error', reject)
+          .on('timeout', () => call.destroy(new Error(`it was silent for ${this.silenceSeconds} s`)));
+      });
+      if (![301, 302, 303, 307, 308].includes(response.statusCode ?? 0)) return response;
+      response.destroy();
+      const next = redirectWithin(this.base, url, response.headers.location ?? '');
+      if (next === null) throw new Error('it redirects to somewhere outside itself');
+      if (redirects === MAX_REDIRECTS) throw new Error(`it redirects more than ${MAX_REDIRECTS} times`);
+      url = next;
+    }
+  }
+
+  private remember(name: string, data: Buffer, all: IncomingHttpHeaders): void {
+    const headers = {
+      etag: all.etag,
+      'last-modified': all['last-modified'],
+      'cache-control': all['cache-control'],
+      expires: all.expires,
+    };
+    this.remembered.delete(name);
+    this.remembered.set(name, { hash: createHash('sha256').update(data).digest(), headers });
+    if (this.remembered.size > MAX_REMEMBERED) this.remembered.delete(this.remembered.keys().next().value!);
+  }
+}

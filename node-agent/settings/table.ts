@@ -1,0 +1,174 @@
+/** Every setting of `driftcast-agent run`. Each is a flag, and a key of the settings file. */
+import { ACCESS_MODE_NAMES } from '../../src/protocol/access/modes.ts';
+import { POLICY_NAMES } from '../../src/protocol/policies/policies.ts';
+import { MAX_HOPS } from '../../src/wire/limits.ts';
+import { numberOption } from '../command-line.ts';
+import { bytes, choice, folderUrl, hostAndPort, location, point, type Reader, words, yesOrNo } from './values.ts';
+
+export interface Setting<Value = unknown> {
+  /** The flag's argument. In square brackets it may be left out, and is then `bare`. */
+  argument: string;
+  bare?: string;
+  read: Reader<Value>;
+  about: string;
+  fallback?: string;
+  /** A path, which in a file is relative to that file. */
+  isPath?: true;
+  /** Whether it also applies in an emulator's seat, where the scenario sets the rest. */
+  inEmulator?: true;
+}
+
+const seconds = numberOption(0.01, 10_000_000);
+const path = { argument: '<file>', read: words, isPath: true } as const;
+
+export const SETTINGS = {
+  interface: { argument: '<name>', read: words, about: 'the network interface to use, such as wlan0' },
+  port: {
+    argument: '<port>',
+    read: numberOption(1, 65_535, 'whole'),
+    fallback: '47474',
+    about: 'UDP port, the same on every device',
+  },
+  keyFile: { ...path, about: 'the shared key, from keygen' },
+  open: {
+    argument: '[yes|no]',
+    bare: 'yes',
+    read: yesOrNo,
+    about: 'run with no key, so that anyone in range can publish',
+  },
+  data: {
+    ...path,
+    argument: '<dir>',
+    inEmulator: true,
+    about: 'the data folder (default: $DRIFTCAST_DATA or ~/.driftcast)',
+  },
+  quota: {
+    argument: '<size>',
+    read: bytes,
+    fallback: '256MiB',
+    inEmulator: true,
+    about: 'most content to keep on disk',
+  },
+  apiPort: {
+    argument: '<port>',
+    read: numberOption(0, 65_535, 'whole'),
+    fallback: '0',
+    inEmulator: true,
+    about: 'port of the local API; 0 for a free one',
+  },
+  origin: {
+    argument: '<url>',
+    read: folderUrl,
+    about: 'a web server to refresh copies from, and to ask when a search fails',
+  },
+  originTimeout: {
+    argument: '<seconds>',
+    read: numberOption(0.1, 45),
+    fallback: '10',
+    about: 'silence after which the origin has failed',
+  },
+  position: { argument: '<x,y>', read: point, about: 'a fixed position in metres, for scanning' },
+  location: { argument: '<lat,lon>', read: location, about: 'a fixed position in degrees' },
+  gpsd: {
+    argument: '[host:port]',
+    bare: '127.0.0.1',
+    read: hostAndPort(2947),
+    about: 'take positions from gpsd, by default on this device',
+  },
+  mode: {
+    argument: '<mode>',
+    read: choice(ACCESS_MODE_NAMES),
+    fallback: 'ring',
+    about: 'how to find a replica: ring, flooding, selective or scanning',
+  },
+  maxHops: {
+    argument: '<count>',
+    read: numberOption(1, MAX_HOPS, 'whole'),
+    fallback: '16',
+    about: 'how far a query travels',
+  },
+  attempts: {
+    argument: '<count>',
+    read: numberOption(1, 100, 'whole'),
+    fallback: '10',
+    about: 'queries at full range before giving up',
+  },
+  timeout: { argument: '<seconds>', read: seconds, fallback: '0.5', about: 'wait for an answer to each of them' },
+  sectors: {
+    argument: '<count>',
+    read: numberOption(1, 360, 'whole'),
+    fallback: '5',
+    about: 'sectors in one turn of scanning',
+  },
+  sectorTimeout: { argument: '<seconds>', read: seconds, fallback: '0.5', about: 'wait for an answer from one sector' },
+  pgb: {
+    argument: '<yes|no>',
+    read: yesOrNo,
+    fallback: 'yes',
+    about: 'keep quiet when another device has relayed a query',
+  },
+  policy: {
+    argument: '<policy>',
+    read: choice(POLICY_NAMES),
+    fallback: 'threshold',
+    about: `what to do with a copy when its time ends: ${POLICY_NAMES.join(', ')}`,
+  },
+  storageTime: { argument: '<seconds>', read: seconds, fallback: '100', about: 'how long a copy stays' },
+  referenceLoad: {
+    argument: '<queries>',
+    read: numberOption(0.001, 1e9),
+    fallback: '10',
+    about: 'queries that a copy should serve in that time',
+  },
+  tolerance: {
+    argument: '<queries>',
+    read: numberOption(0, 1e9),
+    fallback: '2',
+    about: "the threshold policy's margin around that load",
+  },
+  range: {
+    argument: '<metres>',
+    read: numberOption(0.1, 1e6),
+    fallback: '20',
+    about: 'nominal radio range, used with positions to choose relays',
+  },
+  rate: {
+    argument: '<size>',
+    read: bytes,
+    fallback: '1MB',
+    about: 'bytes a second at which content is sent over one hop',
+  },
+  emulator: {
+    argument: '<host:port>',
+    read: hostAndPort(),
+    inEmulator: true,
+    about: "take a seat in an emulator's run, instead of using an interface",
+  },
+  tokenFile: { ...path, inEmulator: true, about: "the run's token (default: $DRIFTCAST_TOKEN)" },
+  seat: {
+    argument: '<node>',
+    read: numberOption(0, 0xffff_ffff, 'whole'),
+    inEmulator: true,
+    about: 'the node to play (default: the first free seat)',
+  },
+} satisfies Record<string, Setting>;
+
+type Table = typeof SETTINGS;
+export type SettingName = keyof Table;
+export type GivenSettings = { [Name in SettingName]?: ReturnType<Table[Name]['read']> };
+export type RunSettings = GivenSettings & {
+  [Name in SettingName as Table[Name] extends { fallback: string } ? Name : never]: ReturnType<Table[Name]['read']>;
+};
+
+export const SETTING_LIST = Object.entries(SETTINGS) as [SettingName, Setting][];
+
+export function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+export function withDefaults(given: GivenSettings): RunSettings {
+  const defaults = SETTING_LIST.flatMap(([name, { fallback, read }]) =>
+    fallback === undefined ? [] : [[name, read(fallback)]],
+  );
+  return { ...Object.fromEntries(defaults), ...given };
+}

@@ -1,0 +1,74 @@
+/** Readers for a setting's value as text. Each throws an error that says what it expects. */
+import { InvalidArgumentError } from 'commander';
+import type { Point } from '../../src/geometry.ts';
+import { type Location, MAX_LATITUDE, project } from '../position/mercator.ts';
+
+export type Reader<Value> = (text: string) => Value;
+
+export interface HostAndPort {
+  host: string;
+  port: number;
+}
+
+function expected(what: string): never {
+  throw new InvalidArgumentError(`Expected ${what}.`);
+}
+
+export const words: Reader<string> = (text) => (text === '' ? expected('some text') : text);
+
+export function choice<const Value extends string>(values: readonly Value[]): Reader<Value> {
+  return (text) => values.find((value) => value === text.toLowerCase()) ?? expected(`one of ${values.join(', ')}`);
+}
+
+export const yesOrNo: Reader<boolean> = (text) => {
+  if (/^(true|yes|on)$/i.test(text)) return true;
+  return /^(false|no|off)$/i.test(text) ? false : expected('true or false');
+};
+
+export const bytes: Reader<number> = (text) => {
+  const [, amount, prefix = '', binary] =
+    /^(\d{1,15}(?:\.\d+)?) ?(?:([kmg])(i?))?b?$/i.exec(text) ?? expected('a size such as 500000, 64MiB or 2GB');
+  return Math.floor(Number(amount) * (binary ? 1024 : 1000) ** ['', 'k', 'm', 'g'].indexOf(prefix.toLowerCase()));
+};
+
+function pair(text: string, what: string, firstLimit: number, secondLimit: number): [number, number] {
+  const [, first, second] = /^([-+]?\d+(?:\.\d+)?) *, *([-+]?\d+(?:\.\d+)?)$/.exec(text) ?? expected(what);
+  return Math.abs(Number(first)) <= firstLimit && Math.abs(Number(second)) <= secondLimit
+    ? [Number(first), Number(second)]
+    : expected(what);
+}
+
+export const point: Reader<Point> = (text) => {
+  const [x, y] = pair(text, 'X,Y in metres, such as 12.5,40', 1e8, 1e8);
+  return { x, y };
+};
+
+export const location: Reader<Location> = (text) =>
+  project(
+    ...pair(
+      text,
+      `LATITUDE,LONGITUDE in degrees, such as 45.06,7.66, with a latitude up to ${MAX_LATITUDE}`,
+      MAX_LATITUDE,
+      180,
+    ),
+  );
+
+export function hostAndPort(defaultPort?: number): Reader<HostAndPort> {
+  const what = defaultPort === undefined ? 'HOST:PORT, such as 127.0.0.1:40000' : 'HOST or HOST:PORT';
+  return (text) => {
+    const [, host, given] = /^([\w.-]{1,253})(?::(\d{1,5}))?$/.exec(text) ?? expected(what);
+    const port = given === undefined ? defaultPort : Number(given);
+    return port !== undefined && port <= 65_535 && (port > 0 || defaultPort === 0)
+      ? { host: host!, port }
+      : expected(what);
+  };
+}
+
+export const folderUrl: Reader<URL> = (text) => {
+  const url = URL.canParse(text) ? new URL(text) : null;
+  if (url === null || !/^https?:$/.test(url.protocol) || url.search + url.hash !== '') {
+    return expected('an http:// or https:// address with no query, to which names are appended');
+  }
+  if (!url.pathname.endsWith('/')) url.pathname += '/';
+  return url;
+};

@@ -1,0 +1,109 @@
+/** The data folder: who this agent is, the API's token, and where a running agent can be reached. */
+import { randomBytes, randomInt } from 'node:crypto';
+import { closeSync, constants, existsSync, mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { integer, natural, oneOf, record, text, uint32 } from '../../src/wire/shape.ts';
+import { codeOf, Failure, messageOf, UsageError } from '../errors.ts';
+import { readTextFile } from '../text-file.ts';
+import { writeAtomically } from './atomic-file.ts';
+
+export const DATA_VARIABLE = 'DRIFTCAST_DATA';
+const MAX_FILE_BYTES = 4096;
+/** `running.json` is rewritten in place at this size, so that an agent can start on a full disk. */
+const RUNNING_BYTES = 256;
+
+const isIdentity = record({ format: oneOf([1]), id: uint32 });
+const isRunning = record({ format: oneOf([1]), pid: natural, started: text(100), port: integer(0, 65_535) });
+
+export function defaultDataFolder(): string {
+  return process.env[DATA_VARIABLE] || join(homedir(), '.driftcast');
+}
+
+/** Tells a process from a later one with its pid, where the system says enough. Null if there is no such process. */
+function startMarkOf(pid: number): string | null {
+  try {
+    if (process.platform !== 'linux') return process.kill(pid, 0) ? '' : null;
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1)!.split(' ');
+    return fields[0] === 'Z' ? null : `${readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()} ${fields[19]}`;
+  } catch (error) {
+    return codeOf(error) === 'EPERM' ? '' : null;
+  }
+}
+
+function parsed(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return null;
+  }
+}
+
+export class DataFolder {
+  constructor(readonly path: string) {}
+
+  /** The agent that has the folder now. Its port is 0 until its API is up. */
+  get running(): { pid: number; port: number } | null {
+    let running: unknown;
+    try {
+      running = parsed(readFileSync(join(this.path, 'running.json'), 'utf8'));
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') return null;
+      throw new Failure(`cannot read the data folder ${this.path}: ${messageOf(error)}`);
+    }
+    return isRunning(running) && running.pid > 0 && startMarkOf(running.pid) === running.started ? running : null;
+  }
+
+  get token(): string {
+    const path = join(this.path, 'token');
+    const token = readTextFile(path, MAX_FILE_BYTES).trim();
+    if (!/^[\w-]{16,}$/.test(token))
+      throw new UsageError(`${path} is damaged. Delete it, and the agent makes a new one when it starts.`);
+    return token;
+  }
+
+  get id(): number {
+    const path = join(this.path, 'agent.json');
+    const identity = parsed(readTextFile(path, MAX_FILE_BYTES));
+    if (!isIdentity(identity))
+      throw new UsageError(
+        `${path} is damaged, or from a later release. Delete it to give this agent a new id; its copies are kept.`,
+      );
+    return identity.id;
+  }
+
+  /** Takes the folder for this process, setting it up if it is new. */
+  claim(): void {
+    try {
+      mkdirSync(this.path, { recursive: true, mode: 0o700 });
+      this.refuseIfTaken();
+      this.announce(0);
+      this.refuseIfTaken();
+      this.createOnce('agent.json', JSON.stringify({ format: 1, id: randomInt(1, 2 ** 32) }));
+      this.createOnce('token', randomBytes(24).toString('base64url'));
+    } catch (error) {
+      if (error instanceof Failure) throw error;
+      throw new UsageError(`cannot use the data folder ${this.path}: ${messageOf(error)}. Choose another with --data.`);
+    }
+  }
+
+  announce(port: number): void {
+    const json = JSON.stringify({ format: 1, pid: process.pid, started: startMarkOf(process.pid), port });
+    const descriptor = openSync(join(this.path, 'running.json'), constants.O_WRONLY | constants.O_CREAT, 0o600);
+    try {
+      writeSync(descriptor, `${json.padEnd(RUNNING_BYTES - 1)}\n`, 0);
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+
+  private refuseIfTaken(): void {
+    const pid = this.running?.pid ?? process.pid;
+    if (pid !== process.pid)
+      throw new Failure(`another agent (pid ${pid}) is using ${this.path}. Give each agent its own --data.`);
+  }
+
+  private createOnce(file: string, content: string): void {
+    if (!existsSync(join(this.path, file))) writeAtomically(join(this.path, file), `${content}\n`);
+  }
+}
