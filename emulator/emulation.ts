@@ -1,10 +1,12 @@
 /** One run of a scenario, from starting the agents to the summary. It writes no file and prints nothing. */
+import type { Endpoint } from '../node-agent/emulated/emulator-link.ts';
 import { fromSeconds, toSeconds } from '../src/time.ts';
 import type { Welcome } from '../src/wire/link.ts';
 import type { Clock } from './hosting/clock.ts';
 import type { Host } from './hosting/host.ts';
 import { InlineHost } from './hosting/inline-host.ts';
 import { LockStep } from './hosting/lock-step.ts';
+import { WallClock } from './hosting/wall-clock.ts';
 import { loadTracks } from './mobility/models.ts';
 import { Metrics } from './results/metrics.ts';
 import type { HostFigures, Summary } from './results/summary.ts';
@@ -14,6 +16,14 @@ import { protocolSettingsOf, World } from './world/world.ts';
 
 export interface EmulationOptions {
   agents: HostFigures['agents'];
+  clock: HostFigures['clock'];
+  /** Under the wall clock, the last so many nodes are left for agents started by hand. */
+  seats: number;
+  listen: Endpoint;
+  /** Told how to reach the emulator, once it listens. */
+  onListening(link: { endpoint: Endpoint; token: string }): void;
+  /** Told of guests that come and go. */
+  notify(text: string): void;
   /** Virtual seconds for each real one; Infinity for as fast as possible. */
   speed: number;
   /** Seconds of silence after which an agent counts as hung. */
@@ -45,6 +55,11 @@ export interface Status {
 
 const DEFAULTS: EmulationOptions = {
   agents: 'inline',
+  clock: 'virtual',
+  seats: 0,
+  listen: { address: '127.0.0.1', port: 0 },
+  onListening: () => {},
+  notify: () => {},
   speed: Number.POSITIVE_INFINITY,
   agentTimeout: 10,
   linkNoise: 0,
@@ -91,7 +106,7 @@ export class Emulation {
     try {
       await clock.start();
       this.runningSince = performance.now();
-      world.begin();
+      world.begin(this.options.seats);
       metrics.topology.watch(world);
       await clock.run(world, end);
     } catch (caught) {
@@ -99,7 +114,7 @@ export class Emulation {
     }
     const startSeconds = ((this.runningSince ?? performance.now()) - createdAt) / 1000;
     const runSeconds = this.status.runSeconds ?? 0;
-    const host: HostFigures = { agents, clock: 'virtual', startSeconds, runSeconds, lag: null, ...clock.figures };
+    const host: HostFigures = { agents, clock: this.options.clock, startSeconds, runSeconds, ...clock.figures };
     await clock.close();
     const { now } = world.scheduler;
     return { summary: metrics.summarise(now, now === end && error === null, host), error };
@@ -107,30 +122,32 @@ export class Emulation {
 
   private async createClock(): Promise<Clock> {
     const { nodes, seed } = this.scenario;
-    const { speed, signal, detailed } = this.options;
+    const { agents, clock, seats, notify, speed, signal, detailed, inlineFramesWait } = this.options;
     const settings = protocolSettingsOf(this.scenario);
     const welcome = (seat: number, boot: number): Welcome => ({
       kind: 'welcome',
       seat,
-      clock: 'virtual',
+      clock,
       seed,
       boot,
       detailed,
       settings,
     });
-    return new LockStep(await this.createHost(), { nodes, welcome, speed, signal });
-  }
-
-  private async createHost(): Promise<Host> {
-    const { agents, linkNoise, agentTimeout, signal } = this.options;
-    if (agents === 'inline') return new InlineHost(this.options.inlineFramesWait);
+    const lockStep = (host: Host): Clock => new LockStep(host, { nodes, welcome, speed, signal });
+    if (agents === 'inline' && clock === 'virtual') return lockStep(new InlineHost(inlineFramesWait));
     // An inline run has no use for execa, which takes a while to load.
-    const { ProcessHost } = await import('./hosting/process-host.ts');
     const { LinkSocket } = await import('./hosting/link-socket.ts');
-    const link = await LinkSocket.open({ address: '127.0.0.1', port: 0 }, linkNoise);
+    const link = await LinkSocket.open(this.options.listen, this.options.linkNoise);
+    this.options.onListening(link);
     const onStarted = (count: number): void => {
       this.agentsStarted = count;
     };
-    return new ProcessHost(link, { agentTimeout, signal, onStarted });
+    const fleet = { agentTimeout: this.options.agentTimeout, signal, onStarted };
+    if (clock === 'virtual') return lockStep(new (await import('./hosting/process-host.ts')).ProcessHost(link, fleet));
+    const { LiveAgents } = await import('./hosting/live-agents.ts');
+    return new WallClock(
+      new LiveAgents(link, { ...fleet, nodes, seats, inline: agents === 'inline', welcome, notify }),
+      signal,
+    );
   }
 }

@@ -1,8 +1,9 @@
 #!/usr/bin/env node
-/** The command line of `driftcast`. Each command loads its own code, so that none pays for the others. */
 import { InvalidArgumentError, Option } from 'commander';
 import { collect, createProgram, numberOption } from '../node-agent/command-line.ts';
 import { reportError } from '../node-agent/errors.ts';
+/** The command line of `driftcast`. Each command loads its own code, so that none pays for the others. */
+import { hostAndPort } from '../node-agent/settings/values.ts';
 import { MAX_TRACE_SECONDS } from './mobility/traces/limits.ts';
 
 function parseSpeed(text: string): number {
@@ -25,6 +26,22 @@ program
   .argument('[scenario]', "a YAML or JSON file, or a preset's name (default: paper)")
   .option('--set <key=value>', 'change one key, as in --set access.mode=scanning; repeatable', collect)
   .addOption(new Option('--agents <how>', 'where agents run').choices(['processes', 'inline']).default('processes'))
+  .addOption(
+    new Option('--clock <which>', 'exact lock step, or agents on their own timers')
+      .choices(['virtual', 'wall'])
+      .default('virtual'),
+  )
+  .option(
+    '--seats <count>',
+    'with --clock wall: leave the last nodes for agents started by hand',
+    numberOption(0, 100_000, 'whole'),
+    0,
+  )
+  .option(
+    '--listen <address[:port]>',
+    'where agents reach the emulator (default: a free port on 127.0.0.1)',
+    hostAndPort(0),
+  )
   .addOption(
     new Option('--speed <factor>', 'virtual seconds for each real one, or max')
       .argParser(parseSpeed)

@@ -1,16 +1,21 @@
+import { rmSync } from 'node:fs';
 import { Failure } from '../../node-agent/errors.ts';
+import { counted, decimal, timeSpan } from '../../node-agent/format.ts';
+import type { HostAndPort } from '../../node-agent/settings/values.ts';
 import { printable } from '../../src/text.ts';
 import { Emulation, type EmulationOptions, type Status } from '../emulation.ts';
 import { checkAgentsFit } from '../hosting/memory-check.ts';
 import { newFolder, RunFolder } from '../results/run-folder.ts';
 import { loadScenario } from '../scenario/load.ts';
 import type { Scenario } from '../scenario/schema.ts';
-import { counted, decimal, timeSpan } from '../terminal/format.ts';
 import { type ProgressReading, showProgress } from '../terminal/progress.ts';
 import { summaryText } from '../terminal/summary-text.ts';
 import { interruption } from './interruption.ts';
+import { checkRealTime, lagWarning, offerSeats } from './real-time.ts';
 
-export interface RunFlags extends Pick<EmulationOptions, 'agents' | 'speed' | 'agentTimeout' | 'linkNoise'> {
+export interface RunFlags
+  extends Pick<EmulationOptions, 'agents' | 'clock' | 'seats' | 'speed' | 'agentTimeout' | 'linkNoise'> {
+  listen?: HostAndPort;
   set?: string[];
   out?: string;
   overwrite?: boolean;
@@ -33,8 +38,9 @@ function progressOf({ nodes, duration }: Scenario, status: Status): ProgressRead
 
 export async function run(source: string | undefined, flags: RunFlags): Promise<void> {
   const { name, scenario } = await loadScenario(source, flags.set ?? []);
-  const { agents, speed, agentTimeout, linkNoise } = flags;
-  if (agents === 'processes') checkAgentsFit(scenario.nodes);
+  const { agents, clock, seats, speed, agentTimeout, linkNoise } = flags;
+  const listen = checkRealTime(flags, scenario);
+  if (agents === 'processes') checkAgentsFit(scenario.nodes - seats);
   const signal = interruption();
   const folder = new RunFolder(flags.out ?? newFolder(name), scenario, flags.overwrite ?? false);
   const log = flags.log ? new (await import('../logging/event-log.ts')).EventLog(folder.file('events')) : null;
@@ -46,6 +52,11 @@ export async function run(source: string | undefined, flags: RunFlags): Promise<
   const observers = log === null ? [] : [log];
   const emulation = new Emulation(scenario, {
     agents,
+    clock,
+    seats,
+    listen,
+    onListening: (link) => offerSeats(seats, link, folder),
+    notify: (text) => process.stderr.write(`${printable(text)}\n`),
     speed,
     agentTimeout,
     linkNoise,
@@ -56,9 +67,11 @@ export async function run(source: string | undefined, flags: RunFlags): Promise<
   const stopProgress = showProgress(() => progressOf(scenario, emulation.status));
   const { summary, error } = await emulation.run().finally(stopProgress);
 
+  if (seats > 0) rmSync(folder.file('token'), { force: true });
   folder.writeSummary(summary);
   log?.close();
   process.stdout.write(`${summaryText(summary)}\nResults: ${printable(folder.file('summary'))}\n`);
+  process.stderr.write(lagWarning(summary));
   if (error !== null) throw error;
   if (!summary.complete) throw new Failure('interrupted; the summary covers the run so far');
   if (source === 'demo') {

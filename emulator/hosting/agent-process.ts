@@ -27,7 +27,7 @@ export class AgentProcess {
   private errorOutput = '';
 
   constructor(seat: SpawnedSeat, token: string) {
-    const program = packageFile('dist', 'driftcast-agent.cjs');
+    const program = packageFile('dist', 'spawned', 'driftcast-agent.cjs');
     this.child = execa(process.execPath, [...NODE_FLAGS, program, ...spawnedArguments(seat)], {
       // Inherited variables such as NODE_OPTIONS or NODE_EXTRA_CA_CERTS would slow every start.
       extendEnv: false,

@@ -2,8 +2,17 @@ import type { Instant } from '../../src/time.ts';
 import type { Agents, World } from '../world/world.ts';
 import type { LinkCounters } from './host.ts';
 
+/** In seconds. */
+export interface Lag {
+  p50: number;
+  p95: number;
+  max: number;
+}
+
 export interface ClockFigures extends LinkCounters {
   wakeUps: number;
+  /** How late the emulator ran its events, and how long agents took to acknowledge. The virtual clock is never late. */
+  lag: (Lag & { agents: Lag }) | null;
 }
 
 /** Drives a world and its agents through time. */

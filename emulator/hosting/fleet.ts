@@ -9,6 +9,8 @@ import type { LinkSocket } from './link-socket.ts';
 /** Starting a process takes far longer than answering a wake-up. */
 const START_PATIENCE = 6;
 
+export const NO_SEATS = 'this run has no seats; start it with --clock wall --seats 1';
+
 export interface FleetOptions {
   /** Seconds of silence after which an agent counts as hung. */
   agentTimeout: number;
@@ -96,7 +98,7 @@ export class Fleet {
     const patience = START_PATIENCE * this.options.agentTimeout;
     const timer = setTimeout(() => this.blame(seat, `did not start within ${patience} s`), patience * 1000);
     await new Promise<void>((joined) => {
-      const process = new AgentProcess({ port: this.link.port, seat }, this.link.token);
+      const process = new AgentProcess({ ...this.link.endpoint, seat }, this.link.token);
       const member = { welcome, process, endpoint: null, joined };
       this.members.set(seat, member);
       void process.ended.then((how) => {

@@ -1,7 +1,9 @@
 /** The emulator's end of the UDP link to its agents. Only holders of the run's token are heard. */
+
 import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:dgram';
 import type { Endpoint } from '../../node-agent/emulated/emulator-link.ts';
+import { messageOf, UsageError } from '../../node-agent/errors.ts';
 import { bindSocket } from '../../node-agent/udp.ts';
 import { decodeLink, encodeLink, type LinkMessage } from '../../src/wire/link.ts';
 
@@ -9,7 +11,8 @@ const RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024;
 
 export class LinkSocket {
   readonly token = randomBytes(16).toString('base64url');
-  readonly port: number;
+  /** Where this machine's agents reach it. */
+  readonly endpoint: Endpoint;
   rejected = 0;
   /** The last error from the socket, to explain a silence. */
   lastError: Error | null = null;
@@ -20,7 +23,8 @@ export class LinkSocket {
     private readonly socket: Socket,
     private readonly noise: number,
   ) {
-    this.port = socket.address().port;
+    const { address, port } = socket.address();
+    this.endpoint = { address: address === '0.0.0.0' ? '127.0.0.1' : address, port };
     socket.on('error', this.noteError);
     socket.on('message', (bytes, from) => {
       for (let copies = this.copies(); copies > 0; copies--) {
@@ -32,7 +36,10 @@ export class LinkSocket {
 
   /** `noise` is the share of datagrams, each way, to drop or repeat: a check that the run does not depend on them. */
   static async open({ address, port }: Endpoint, noise: number): Promise<LinkSocket> {
-    return new LinkSocket(await bindSocket(address, port, RECEIVE_BUFFER_BYTES), noise);
+    const socket = await bindSocket(address, port, RECEIVE_BUFFER_BYTES).catch((error: unknown) => {
+      throw new UsageError(`cannot listen on ${address}:${port}: ${messageOf(error)}`);
+    });
+    return new LinkSocket(socket, noise);
   }
 
   /** Returns the datagram, for sending again. */

@@ -63,7 +63,7 @@ export class LockStep implements Clock {
   }
 
   get figures(): ClockFigures {
-    return { wakeUps: this.wakeUps, ...this.host.counters };
+    return { wakeUps: this.wakeUps, ...this.host.counters, lag: null };
   }
 
   async start(): Promise<void> {

@@ -3,7 +3,7 @@ import type { Endpoint } from '../../node-agent/emulated/emulator-link.ts';
 import type { Instant } from '../../src/time.ts';
 import type { LinkMessageOfKind, Welcome } from '../../src/wire/link.ts';
 import type { Field } from '../mobility/field.ts';
-import { Fleet, type FleetOptions, isSameEndpoint } from './fleet.ts';
+import { Fleet, type FleetOptions, isSameEndpoint, NO_SEATS } from './fleet.ts';
 import type { Host, LinkCounters, Mailbox } from './host.ts';
 import type { LinkSocket } from './link-socket.ts';
 
@@ -47,7 +47,10 @@ export class ProcessHost implements Host {
     this.fleet.onFailure = (failure) => this.round?.reject(failure);
     link.onMessage = (message, from) => {
       if (message.kind === 'answer') return this.answered(message, from);
-      return message.kind === 'hello' && this.fleet.greet(message, from);
+      if (message.kind !== 'hello') return false;
+      if (this.fleet.greet(message, from)) return true;
+      link.send(from, { kind: 'goodbye', seat: message.seat, reason: NO_SEATS });
+      return false;
     };
   }
 

@@ -37,8 +37,6 @@ export interface HostFigures extends ClockFigures {
   clock: 'virtual' | 'wall';
   startSeconds: number;
   runSeconds: number;
-  /** How late the emulator ran, in seconds. Null under the virtual clock, which is never late. */
-  lag: null;
 }
 
 export interface Summary {

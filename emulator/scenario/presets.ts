@@ -22,8 +22,8 @@ export const PRESETS: readonly Preset[] = [
   DEFAULT_PRESET,
   {
     name: 'demo',
-    description: "The paper's network for 1,500 s, with statistics from 1,000 s.",
-    overrides: { duration: 1500, warmup: 1000 },
+    description: "The paper's network for 1,200 s, with statistics from 800 s.",
+    overrides: { duration: 1200, warmup: 800 },
   },
   {
     name: 'placement',

@@ -1,6 +1,6 @@
+import { decimal } from '../../node-agent/format.ts';
 import { targetAt } from '../results/replica-count.ts';
 import type { Summary } from '../results/summary.ts';
-import { decimal } from './format.ts';
 
 const ROWS = 8;
 const COLUMNS = 64;

@@ -1,6 +1,6 @@
+import { counted, decimal, percent, timeSpan } from '../../node-agent/format.ts';
 import type { Summary } from '../results/summary.ts';
 import { drawCount } from './count-chart.ts';
-import { counted, decimal, percent, timeSpan } from './format.ts';
 
 function listCounts(counts: Record<string, number>): string {
   const entries = Object.entries(counts).filter(([, count]) => count > 0);
@@ -42,6 +42,13 @@ function trafficRow({ traffic }: Summary): [string, string] {
   ];
 }
 
+function lagRow({ p95, max, agents }: NonNullable<Summary['host']['lag']>): [string, string] {
+  return [
+    'Lag',
+    `emulator 95% within ${timeSpan(p95)}, at most ${timeSpan(max)}; agents 95% within ${timeSpan(agents.p95)}`,
+  ];
+}
+
 export function summaryText(summary: Summary): string {
   const { channel, host, scenario, endedAt } = summary;
   const hasCopies = summary.replicas.series.some(([, count]) => count > 0);
@@ -55,6 +62,7 @@ export function summaryText(summary: Summary): string {
       'Host',
       `started in ${timeSpan(host.startSeconds)}, ran in ${timeSpan(host.runSeconds)}, ${decimal(speed, 1)}× real time`,
     ],
+    ...(host.lag === null ? [] : [lagRow(host.lag)]),
     ['Digest', summary.digest.slice(0, 16)],
   ];
   const span = `${decimal(scenario.warmup)} s to ${decimal(endedAt, Number.isInteger(endedAt) ? 0 : 1)} s`;

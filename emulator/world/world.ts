@@ -17,7 +17,7 @@ import { askOrigin, placeInitialCopies } from './content.ts';
 import { scheduleDemand } from './demand.ts';
 import { Faults } from './faults.ts';
 import { Ledger } from './ledger.ts';
-import type { Observer } from './observer.ts';
+import type { Observer, RadioChange } from './observer.ts';
 import { followPresence } from './presence.ts';
 import { Scheduler } from './scheduler.ts';
 import { Traffic } from './traffic.ts';
@@ -46,6 +46,10 @@ export class World {
   readonly channel: Channel;
   /** The nodes that hold the run's content, as they have reported it. */
   readonly replicas = new Set<number>();
+  /** The same for every name, since guests may publish items of their own. */
+  private readonly holders = new Map<string, Set<number>>();
+  /** Seats that wait for an agent started by hand. */
+  private readonly vacant = new Set<number>();
   private readonly crashed = new Set<number>();
   private readonly ledger = new Ledger();
   private readonly traffic: Traffic;
@@ -58,6 +62,7 @@ export class World {
     private readonly observer: Observer,
   ) {
     const propagation = propagationOf(scenario);
+    this.holders.set(scenario.content.name, this.replicas);
     this.traffic = new Traffic(this);
     this.faults = new Faults(this);
     this.field = new Field(tracks, propagation.reach);
@@ -73,8 +78,9 @@ export class World {
     });
   }
 
-  /** Call once the agents are there to receive their first inputs. */
-  begin(): void {
+  /** Call once the agents are there to receive their first inputs. The last `seats` nodes have none yet. */
+  begin(seats = 0): void {
+    for (let node = this.field.size - seats; node < this.field.size; node++) this.seatChanged(node, false);
     followPresence(this);
     placeInitialCopies(this);
     this.faults.schedule();
@@ -89,9 +95,22 @@ export class World {
   crash(node: number): void {
     this.crashed.add(node);
     this.agents.crash(node);
-    this.observer.switched(this.scheduler.now, node, 'crashed');
-    this.switchRadio(node);
-    for (const event of this.ledger.lostInCrash(this.scheduler.now, node)) this.note(node, event);
+    this.stopped(node, 'crashed');
+  }
+
+  isCrashed(node: number): boolean {
+    return this.crashed.has(node);
+  }
+
+  seatChanged(node: number, isTaken: boolean): void {
+    if (isTaken) {
+      this.vacant.delete(node);
+      this.observer.switched(this.scheduler.now, node, 'arrived');
+      this.switchRadio(node);
+    } else {
+      this.vacant.add(node);
+      this.stopped(node, 'left');
+    }
   }
 
   restart(node: number): void {
@@ -124,7 +143,11 @@ export class World {
         break;
       case 'locate':
         this.field.advance(this.scheduler.now);
-        this.post(node, { kind: 'located', serial: output.serial, replica: this.field.nearest(node, this.replicas) });
+        this.post(node, {
+          kind: 'located',
+          serial: output.serial,
+          replica: this.field.nearest(node, this.holders.get(output.name) ?? new Set()),
+        });
         break;
       case 'download':
         askOrigin(this, node, output.name, output.held);
@@ -132,10 +155,16 @@ export class World {
     }
   }
 
+  private stopped(node: number, how: RadioChange): void {
+    this.observer.switched(this.scheduler.now, node, how);
+    this.switchRadio(node);
+    for (const event of this.ledger.lostInCrash(this.scheduler.now, node)) this.note(node, event);
+  }
+
   private switchRadio(node: number): void {
     const { channel, field } = this;
     field.advance(this.scheduler.now);
-    const isOn = field.isPresent(node) && !this.crashed.has(node);
+    const isOn = field.isPresent(node) && !this.crashed.has(node) && !this.vacant.has(node);
     if (isOn === channel.isOn(node)) return;
     if (isOn) {
       channel.switchOn(node);
@@ -146,9 +175,10 @@ export class World {
   }
 
   private note(node: number, event: ProtocolEvent): void {
-    if (this.scenario.faults.length > 0) this.ledger.note(this.scheduler.now, node, event);
-    if (event.event === 'acquired' && event.name === this.scenario.content.name) this.replicas.add(node);
-    else if (event.event === 'released' && event.name === this.scenario.content.name) this.replicas.delete(node);
+    this.ledger.note(this.scheduler.now, node, event);
+    if (event.event === 'acquired')
+      this.holders.set(event.name, (this.holders.get(event.name) ?? new Set<number>()).add(node));
+    else if (event.event === 'released') this.holders.get(event.name)?.delete(node);
     this.observer.reported(this.scheduler.now, node, event);
   }
 

@@ -5,7 +5,7 @@ import { Failure } from '../errors.ts';
 import { bindSocket } from '../udp.ts';
 
 const HELLO_INTERVAL_MS = 200;
-const HELLOS = 100;
+const HELLOS = 50;
 
 export interface Endpoint {
   /** Numeric IPv4. */
@@ -53,9 +53,10 @@ export class EmulatorLink {
       };
       const timer = setInterval(greet, HELLO_INTERVAL_MS);
       this.onMessage = (message) => {
-        if (message.kind !== 'welcome') return;
+        if (message.kind !== 'welcome' && message.kind !== 'goodbye') return;
         clearInterval(timer);
-        resolve(message);
+        if (message.kind === 'welcome') resolve(message);
+        else reject(new Failure(`the emulator refused a seat: ${message.reason}`));
       };
       greet();
     });

@@ -1,6 +1,6 @@
 /** A node as the emulator drives it. A process and an inline agent both run exactly this. */
 import type { Point } from '../../src/geometry.ts';
-import type { Output } from '../../src/protocol/context.ts';
+import type { NodeOptions, Output } from '../../src/protocol/context.ts';
 import { ProtocolNode } from '../../src/protocol/node.ts';
 import { MemoryStore } from '../../src/protocol/store.ts';
 import { below, SeededRandom } from '../../src/random.ts';
@@ -19,15 +19,13 @@ export function emulatedContent(name: string, version: number, size: number): Ui
   return new Uint8Array(size).map(() => below(random, 256));
 }
 
-export function firstSerialOf({ boot }: Welcome): number {
-  return (boot * SERIALS_PER_BOOT) >>> 0;
+export function seatOptions({ seat, seed, boot, settings, detailed }: Welcome): Omit<NodeOptions, 'store'> {
+  const random = new SeededRandom(seed, 'protocol', seat, boot);
+  return { id: seat, settings, random, firstSerial: (boot * SERIALS_PER_BOOT) >>> 0, detailed };
 }
 
 export function createSeatedNode(welcome: Welcome): ProtocolNode {
-  const { seat, seed, boot, settings, detailed } = welcome;
-  const random = new SeededRandom(seed, 'protocol', seat, boot);
-  const firstSerial = firstSerialOf(welcome);
-  return new ProtocolNode({ id: seat, settings, random, store: new MemoryStore(), firstSerial, detailed });
+  return new ProtocolNode({ ...seatOptions(welcome), store: new MemoryStore() });
 }
 
 /** Returns false if the input was a frame that does not decode. */

@@ -42,7 +42,7 @@ describeNeeding(['npm', 'tar'], 'the packed package', () => {
   test("shows a failing agent's last error output, as text", async () => {
     const { home, run } = await install();
     writeFileSync(
-      join(home, manifest.bin['driftcast-agent']),
+      join(home, 'dist/spawned/driftcast-agent.cjs'),
       "console.error('out of \\x1b[31mluck'); process.exit(3)",
     );
     const { exitCode, stderr } = await run();
