@@ -63,4 +63,8 @@ export const DATAGRAMS = [
   { kind: 'welcome', seat: 1, clock: 'virtual', seed: 2, boot: 3, detailed: false, settings },
   { kind: 'wake', sequence: 2, now: 10_000_000_000, x: 1.5, y: -2, inputs },
   { kind: 'answer', seat: 1, sequence: 2, deadline: Infinity, rejected: 0, outputs, patience },
+  { kind: 'deliver', sequence: 3, x: 1.5, y: -2, inputs },
+  { kind: 'report', seat: 1, sequence: 0, rejected: 2, outputs },
+  { kind: 'ack', seat: 1, sequence: 3 },
+  { kind: 'goodbye', seat: null, reason: 'every seat is taken' },
 ];
