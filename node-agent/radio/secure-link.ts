@@ -22,6 +22,8 @@ const NONCE_BYTES = 12;
 export interface Neighbour {
   readonly session: number;
   readonly window: ReplayWindow;
+  /** On their clock. An earlier frame may have been taken already, under a window that is now lost. */
+  readonly notBefore: Instant;
   address: string;
   heardAt: Instant;
   /** Our clock less theirs, with the shortest delay seen. */
@@ -44,11 +46,14 @@ export interface SecureLinkParts {
   deliver(frame: Uint8Array, from: NodeId): void;
 }
 
-/** Sets an entry as the newest, dropping the oldest past the limit. */
-function keep<Key, Value>(table: Map<Key, Value>, key: Key, value: Value, limit: number): void {
+/** Sets an entry as the newest, dropping and returning the oldest past the limit. */
+function keep<Key, Value>(table: Map<Key, Value>, key: Key, value: Value, limit: number): Value | null {
   table.delete(key);
   table.set(key, value);
-  if (table.size > limit) table.delete(table.keys().next().value!);
+  if (table.size <= limit) return null;
+  const [oldestKey, oldest] = table.entries().next().value!;
+  table.delete(oldestKey);
+  return oldest;
 }
 
 export class SecureLink {
@@ -60,8 +65,12 @@ export class SecureLink {
   private readonly challengeLimit = new RateLimit(HANDSHAKES_PER_SECOND);
   private readonly responseLimit = new RateLimit(HANDSHAKES_PER_SECOND);
   private counter = 0;
+  /** Frames taken before this are forgotten: by an earlier start of this agent, or from a neighbour since evicted. */
+  private remembersFrom: Instant;
 
-  constructor(private readonly parts: SecureLinkParts) {}
+  constructor(private readonly parts: SecureLinkParts) {
+    this.remembersFrom = parts.startedAt;
+  }
 
   send(now: Instant, to: NodeId | null, frame: Uint8Array): void {
     // A broadcast reaches a neighbour whose address is not known.
@@ -86,8 +95,7 @@ export class SecureLink {
     const neighbour = this.neighbours.get(from);
     if (neighbour?.session !== session) return false;
     const sentAt = clock * MILLISECOND + neighbour.offset;
-    // What was sent before this agent started may have been taken by the one before it.
-    if (!neighbour.window.isNew(counter) || sentAt < this.parts.startedAt) {
+    if (!neighbour.window.isNew(counter) || clock * MILLISECOND < neighbour.notBefore) {
       this.rejected.replayed++;
       return true;
     }
@@ -129,13 +137,15 @@ export class SecureLink {
     }
     this.challenges.delete(place);
     const known = this.neighbours.get(from);
-    const window = known?.session === session ? known.window : new ReplayWindow();
-    keep(
-      this.neighbours,
-      from,
-      { session, window, address, heardAt: now, offset: now - clock * MILLISECOND },
-      MAX_NEIGHBOURS,
-    );
+    // The response was made after the challenge left, so holding it back cannot make an old frame look recent.
+    const remembered = challenge.firstSentAt - Math.max(this.remembersFrom, known?.heardAt ?? 0);
+    const { window, notBefore } =
+      known?.session === session
+        ? known
+        : { window: new ReplayWindow(), notBefore: (clock + 1) * MILLISECOND - remembered };
+    const neighbour = { session, window, notBefore, address, heardAt: now, offset: now - clock * MILLISECOND };
+    const evicted = keep(this.neighbours, from, neighbour, MAX_NEIGHBOURS);
+    if (evicted !== null) this.remembersFrom = evicted.heardAt;
     this.rejected.unverified -= challenge.held.length;
     for (const held of challenge.held) if (!this.settle(now, address, held)) this.rejected.replayed++;
   }
