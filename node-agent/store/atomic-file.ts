@@ -28,7 +28,10 @@ export function writeAtomically(path: string, data: string | Uint8Array, mode = 
     }
     renameSync(partial, path);
   } catch (error) {
-    rmSync(partial, { force: true });
+    // The first error is the one that explains the failure.
+    try {
+      rmSync(partial, { force: true });
+    } catch {}
     throw error;
   }
   syncFolder(dirname(path));

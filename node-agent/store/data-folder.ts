@@ -1,6 +1,16 @@
 /** The data folder: who this agent is, the API's token, and where a running agent can be reached. */
-import { randomBytes, randomInt } from 'node:crypto';
-import { closeSync, constants, existsSync, mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
+import { createHash, randomBytes, randomInt } from 'node:crypto';
+import {
+  closeSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeSync,
+} from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { integer, natural, oneOf, record, text, uint32 } from '../../src/wire/shape.ts';
@@ -29,6 +39,13 @@ function startMarkOf(pid: number): string | null {
   } catch (error) {
     return codeOf(error) === 'EPERM' ? '' : null;
   }
+}
+
+function claimFileOf(pid: number): string {
+  return `claim.${pid}.${createHash('sha256')
+    .update(String(startMarkOf(pid)))
+    .digest('hex')
+    .slice(0, 8)}`;
 }
 
 function parsed(json: string): unknown {
@@ -76,9 +93,10 @@ export class DataFolder {
   claim(): void {
     try {
       mkdirSync(this.path, { recursive: true, mode: 0o700 });
-      this.refuseIfTaken();
-      this.announce(0);
-      this.refuseIfTaken();
+      this.alone(() => {
+        this.refuseIfOther(this.running?.pid ?? process.pid);
+        this.announce(0);
+      });
       this.createOnce('agent.json', JSON.stringify({ format: 1, id: randomInt(1, 2 ** 32) }));
       this.createOnce('token', randomBytes(24).toString('base64url'));
     } catch (error) {
@@ -97,8 +115,29 @@ export class DataFolder {
     }
   }
 
-  private refuseIfTaken(): void {
-    const pid = this.running?.pid ?? process.pid;
+  /** Each claimant leaves a file and then looks for others, so of two that start together at most one goes on. */
+  private alone(work: () => void): void {
+    const own = join(this.path, claimFileOf(process.pid));
+    try {
+      closeSync(openSync(own, 'w', 0o600));
+    } catch (error) {
+      // Serving from a full disk matters more than this race.
+      if (codeOf(error) !== 'ENOSPC' && codeOf(error) !== 'EDQUOT') throw error;
+    }
+    try {
+      for (const file of readdirSync(this.path)) {
+        const pid = Number(/^claim\.([1-9]\d*)\.[0-9a-f]{8}$/.exec(file)?.[1]);
+        if (Number.isNaN(pid)) continue;
+        if (file === claimFileOf(pid)) this.refuseIfOther(pid);
+        else rmSync(join(this.path, file), { force: true });
+      }
+      work();
+    } finally {
+      rmSync(own, { force: true });
+    }
+  }
+
+  private refuseIfOther(pid: number): void {
     if (pid !== process.pid)
       throw new Failure(`another agent (pid ${pid}) is using ${this.path}. Give each agent its own --data.`);
   }

@@ -20,12 +20,14 @@ import type { Logger } from 'pino';
 import { hasSameBytes, isIntact } from '../../src/protocol/item.ts';
 import type { CopyRecord, Store } from '../../src/protocol/store.ts';
 import type { Item } from '../../src/wire/air.ts';
-import { Failure, messageOf } from '../errors.ts';
+import { codeOf, Failure, messageOf } from '../errors.ts';
 import { PARTIAL_SUFFIX, writeAtomically } from './atomic-file.ts';
 import { MAX_RECORD_BYTES, readRecord, writeRecord } from './record-file.ts';
 
 export const MAX_ITEMS = 4096;
-const OWN_FILE = /^([0-9a-f]{32})\./;
+const OWN_FILE = /^[0-9a-f]{32}\.(json|[0-9a-f]{32}\.data)(\.\d+\.partial)?$/;
+/** These say nothing against the file, which may well be read at the next start. */
+const PASSING_ERRORS = ['EMFILE', 'ENFILE', 'ENOMEM', 'EACCES', 'EBUSY'];
 
 interface Entry {
   item: Item;
@@ -46,7 +48,7 @@ export class DiskStore implements Store {
   /** Why the last `save` failed. */
   lastRefusal = '';
   private readonly entries = new Map<string, Entry>();
-  /** Damaged copies that could not be moved aside. */
+  /** Copies that cannot be used, and whose files stay where they are. */
   private readonly stuck = new Set<string>();
   private readonly folder: string;
 
@@ -121,7 +123,7 @@ export class DiskStore implements Store {
       return this.readChecked(entry, offset, length);
     } catch (error) {
       this.leave(item.name);
-      this.setAside(stemOf(item.name), messageOf(error), item.name);
+      this.setAside(stemOf(item.name), error, item.name);
       return null;
     }
   }
@@ -135,12 +137,18 @@ export class DiskStore implements Store {
 
   private loadRecord(file: string): CopyRecord | null {
     const path = join(this.folder, file);
-    const record =
-      statSync(path).size > MAX_RECORD_BYTES ? 'damaged' : readRecord(readFileSync(path, 'utf8'), Date.now());
+    const stem = file.slice(0, 32);
+    let record: ReturnType<typeof readRecord>;
+    try {
+      record = statSync(path).size > MAX_RECORD_BYTES ? 'damaged' : readRecord(readFileSync(path, 'utf8'), Date.now());
+    } catch (error) {
+      this.setAside(stem, error);
+      return null;
+    }
     if (record === 'later-format')
       throw new Failure(`${path} was written by a later release of Driftcast. Upgrade, or use another --data folder.`);
     if (record === 'damaged' || file !== `${stemOf(record.item.name)}.json`) {
-      this.setAside(OWN_FILE.exec(file)![1]!, 'its record cannot be read');
+      this.setAside(stem, new Error('its record cannot be read'));
       return null;
     }
     this.enter(record.item, Number.NaN);
@@ -186,7 +194,13 @@ export class DiskStore implements Store {
   }
 
   /** What cannot be read may be someone's only copy, so it is moved and never deleted. */
-  private setAside(stem: string, cause: string, name?: string): void {
+  private setAside(stem: string, error: unknown, name?: string): void {
+    const cause = messageOf(error);
+    if (PASSING_ERRORS.includes(codeOf(error) ?? '')) {
+      this.stuck.add(stem);
+      this.logger.error({ name, files: `${stem}.*` }, `a copy is out of use until the next start: ${cause}`);
+      return;
+    }
     const damaged = join(this.dataFolder, 'damaged');
     this.logger.error({ name, files: `${stem}.*` }, `a copy is being moved to ${damaged}: ${cause}`);
     try {
