@@ -97,9 +97,14 @@ export class HttpOrigin {
     const headers = { 'user-agent': 'driftcast-agent', 'accept-encoding': 'identity', ...conditions };
     for (let url = first, redirects = 0; ; redirects++) {
       const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        const call = get(url, { headers, signal, agent: false, timeout: this.silenceSeconds * 1000 }, resolve);
+        const call = get(url, { headers, signal, agent: false, timeout: this.silenceSeconds * 1000 }, (answer) => {
+          // Node would take a broken connection for the proper end of a body that has no stated length.
+          call.on('error', (error) => answer.destroy(error));
+          resolve(answer);
+        });
         call
           .on('error', reject)
+          .on('close', () => reject(new Error('it closed the connection without an answer')))
           .on('timeout', () => call.destroy(new Error(`it was silent for ${this.silenceSeconds} s`)));
       });
       if (![301, 302, 303, 307, 308].includes(response.statusCode ?? 0)) return response;
