@@ -137,9 +137,10 @@ export class ProtocolNode {
     return copy !== undefined;
   }
 
-  /** Takes up a copy that the store has kept from an earlier start. */
+  /** Takes up a copy that the store has kept from an earlier start, unless one of its name is already held. */
   restore(now: Instant, record: CopyRecord): void {
     this.context.now = now;
+    if (this.holdings.copies.has(record.item.name)) return;
     this.holdings.track({ ...record, storeFor: Math.min(record.storeFor, this.holdings.storageTime) }, 'restored');
   }
 

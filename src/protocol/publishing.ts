@@ -26,6 +26,15 @@ interface Publication {
   newest: Item | null;
 }
 
+/** Unlike `isNewer`, this also tells apart equal bytes under two numbers, since the next number must pass both. */
+function higherOf(a: Item | null, b: Item | null): Item | null {
+  return a === null || (b !== null && (b.version > a.version || isNewer(b, a))) ? b : a;
+}
+
+function versionAfter(item: Item | null): number {
+  return Math.min(Number.MAX_SAFE_INTEGER, (item?.version ?? 0) + 1);
+}
+
 export class Publishing {
   private readonly open = new Map<number, Publication>();
 
@@ -46,26 +55,21 @@ export class Publishing {
   receiveOffer(offer: MessageOfKind<'offer'>): boolean {
     const publication = this.open.get(offer.serial);
     if (publication?.name !== offer.name) return false;
-    if (
-      publication.newest === null ||
-      offer.version > publication.newest.version ||
-      isNewer(offer, publication.newest)
-    ) {
-      publication.newest = itemIn(offer);
-    }
+    publication.newest = higherOf(publication.newest, itemIn(offer));
     return true;
   }
 
   private survey(publication: Publication, attempt: number): void {
     const { context } = this;
-    const { serial, name } = publication;
+    const { serial, name, newest } = publication;
     const { maxHops } = context.settings.access;
     const flood = { lastHop: maxHops === 1, origin: context.id, serial, attempt, maxHops, relays: [] };
     context.send(null, {
       kind: 'query',
       ...flood,
       name,
-      version: 0,
+      // A replica relays only what it cannot answer, so asking for more gets past those already heard.
+      version: newest === null ? 0 : versionAfter(newest),
       mode: ring.code,
       target: null,
       sector: null,
@@ -81,8 +85,8 @@ export class Publishing {
     const { context, holdings } = this;
     this.open.delete(serial);
     const held = holdings.copies.get(name);
-    const newest = held === undefined || (offered !== null && isNewer(offered, held.item)) ? offered : held.item;
-    const next = describeItem(name, Math.min(Number.MAX_SAFE_INTEGER, (newest?.version ?? 0) + 1), data);
+    const newest = higherOf(held?.item ?? null, offered);
+    const next = describeItem(name, versionAfter(newest), data);
     const item = newest !== null && hasSameBytes(newest, next) ? newest : next;
     // A name that is already about has its marked copy.
     const marked = held?.marked ?? offered === null;

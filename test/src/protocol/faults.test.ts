@@ -61,8 +61,9 @@ test.each([100, 5000])('a handover of %i bytes never loses a copy', (size) => {
 });
 
 test('a request always ends exactly once, and only a solved one delivers the content', () => {
-  const modes = fc.constantFrom('flooding', 'selective', 'scanning', 'perfect');
+  const modes = fc.constantFrom('flooding', 'selective', 'scanning', 'perfect', 'ring');
   const endings = new Set();
+  const modesSolved = new Set();
   const property = fc.property(
     faults,
     modes,
@@ -91,8 +92,10 @@ test('a request always ends exactly once, and only a solved one delivers the con
       const intact = network.delivered.map((bytes) => Buffer.compare(bytes, data) === 0);
       expect(intact).toEqual(network.events('solved').map(() => true));
       for (const { source, reason } of ends) endings.add(source ?? reason);
+      if (ends.some(({ source }) => source === 'replica')) modesSolved.add(mode);
     },
   );
   fc.assert(property, RUNS);
+  expect(modesSolved.size).toBe(5);
   expect([...endings]).toEqual(expect.arrayContaining(['replica', 'local', 'origin', 'no-reply', 'origin-failed']));
 });

@@ -74,6 +74,23 @@ export class ScriptedNetwork {
     return this.#act(node, (target) => target.request(this.now, name));
   }
 
+  publish(node, data, validFor = null) {
+    return this.#act(node, (target) => target.publish(this.now, NAME, data, validFor && fromSeconds(validFor)));
+  }
+
+  remove(node) {
+    return this.#act(node, (target) => target.remove(this.now, NAME));
+  }
+
+  restore(node, record) {
+    this.#act(node, (target) => target.restore(this.now, record));
+  }
+
+  /** The record of a node's copy, if it has one. */
+  copyAt(node) {
+    return this.nodes[node].copies(this.now)[0]?.record;
+  }
+
   /** Hands a node a frame at once, whatever its links. */
   inject(node, message, signalDbm = null) {
     const decoded = decode(encodeFrame(message));
