@@ -51,6 +51,13 @@ function nameIn(path: string): string {
   }
 }
 
+/** A misspelt parameter, or a bare `?` in a name, would otherwise publish something other than was meant. */
+function checkedQuery(text: string | undefined, allowed: string[]): URLSearchParams {
+  const query = new URLSearchParams(text);
+  if ([...query.keys()].every((key) => allowed.includes(key))) return query;
+  throw new Refusal(400, 'bad-query', 'the only parameter is validFor, in a PUT; write ? in a name as %3F');
+}
+
 function validityIn(query: URLSearchParams): Duration | null {
   const given = query.get('validFor');
   if (given === null) return null;
@@ -79,6 +86,8 @@ export class ApiServer {
           const { status, code, message } =
             error instanceof Refusal ? error : new Refusal(500, 'internal', messageOf(error));
           if (status === 401) response.setHeader('www-authenticate', 'Bearer');
+          // A client that is still sending would never get as far as reading the answer.
+          request.resume();
           sendJson(response, status, { error: code, message });
         });
       },
@@ -104,7 +113,7 @@ export class ApiServer {
       );
     }
     // Not parsed as a URL, which would treat dots in a name as steps in a path.
-    const [path = '', query] = (request.url ?? '').split('?');
+    const [path = '', search] = (request.url ?? '').split(/\?(.*)/);
     const { method } = request;
     if (path !== '/v1/status' && !path.startsWith(ITEMS))
       throw new Refusal(404, 'no-such-route', `the routes are /v1/status and ${ITEMS}NAME`);
@@ -113,10 +122,10 @@ export class ApiServer {
       response.setHeader('allow', allowed.join(', '));
       throw new Refusal(405, 'bad-method', `this route takes ${allowed.join(', ')}`);
     }
+    const query = checkedQuery(search, method === 'PUT' ? ['validFor'] : []);
     if (path === '/v1/status') sendJson(response, 200, this.agent.status);
     else if (method === 'GET') await this.get(nameIn(path), response);
-    else if (method === 'PUT')
-      sendJson(response, 200, await this.publish(nameIn(path), validityIn(new URLSearchParams(query)), request));
+    else if (method === 'PUT') sendJson(response, 200, await this.publish(nameIn(path), validityIn(query), request));
     else if (this.agent.remove(nameIn(path))) response.writeHead(204).end();
     else throw new Refusal(404, 'not-held', 'this agent holds no copy of it');
   }

@@ -21,7 +21,10 @@ function textOf(value: unknown): string | null {
 }
 
 export function readSettingsFile(path: string): GivenSettings {
-  const text = readTextFile(path, MAX_SETTINGS_BYTES, /(^|\s)#/).replaceAll('\t', ' ');
+  // Tabs, no-break spaces and // comment lines come with text pasted from a page or an editor's own JSON.
+  const text = readTextFile(path, MAX_SETTINGS_BYTES, /(^|\s)#/)
+    .replace(/[\t\u00a0]/g, ' ')
+    .replace(/^ *\/\/.*/gm, '');
   const openings = text.replace(/^ *#.*/gm, '').match(/[[{]|[-?](?= )/g)?.length ?? 0;
   if (openings > MAX_OPENINGS) throw new UsageError(`${path}: it nests too much; settings are one flat map`);
   const lineCounter = new LineCounter();
@@ -35,10 +38,12 @@ export function readSettingsFile(path: string): GivenSettings {
     prettyErrors: false,
     uniqueKeys: false,
   });
+  if (errors[0]?.code === 'MULTIPLE_DOCS') refuse(errors[0].pos[0], 'a second document starts here; keep only one');
   if (errors[0] !== undefined) refuse(errors[0].pos[0], errors[0].message);
   if (contents === null || textOf(contents) === '') return {};
   if (!isMap(contents)) return refuse(contents.range[0], 'expected lines such as "interface: wlan0"');
   const given: Record<string, unknown> = {};
+  const seen = new Set<string>();
   for (const { key, value } of contents.items) {
     const at = key?.range[0] ?? 0;
     const written = textOf(key) ?? '';
@@ -46,13 +51,16 @@ export function readSettingsFile(path: string): GivenSettings {
     const known = SETTING_LIST.map(([name]) => flagOf(name).slice(2)).join(', ');
     const [name, setting] =
       found ?? refuse(at, `there is no setting ${JSON.stringify(written.slice(0, 60))}. The settings are ${known}`);
-    if (name in given) refuse(at, `${written} is set twice`);
+    if (seen.has(name)) refuse(at, `${written} is set twice`);
+    seen.add(name);
+    // `"keyFile": null` leaves the setting out, and must not name a file.
+    if (isScalar(value) && value.type === 'PLAIN' && /^(null|~)$/i.test(String(value.value))) continue;
     const typed = textOf(value) ?? refuse(at, `${written} takes a single value`);
     try {
       // `gpsd: false` must not be read as a host of that name.
       if (setting.bare !== undefined && /^(false|no|off)$/i.test(typed)) continue;
       const parsed = setting.read(/^(true|yes|on)$/i.test(typed) ? (setting.bare ?? typed) : typed);
-      given[name] = setting.isPath ? resolve(dirname(path), typed.replace(/^~(?=\/)/, homedir())) : parsed;
+      given[name] = setting.isPath ? resolve(dirname(path), typed.replace(/^~(?=\/|$)/, homedir)) : parsed;
     } catch (error) {
       refuse(at, `${written} is ${JSON.stringify(typed.slice(0, 60))}. ${messageOf(error)}`);
     }

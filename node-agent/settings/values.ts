@@ -28,6 +28,8 @@ export const yesOrNo: Reader<boolean> = (text) => {
 export const bytes: Reader<number> = (text) => {
   const [, amount, prefix = '', binary] =
     /^(\d{1,15}(?:\.\d+)?) ?(?:([kmg])(i?))?b?$/i.exec(text) ?? expected('a size such as 500000, 64MiB or 2GB');
+  // 1.000 is a thousand to many, and a part of a byte to nobody.
+  if (prefix === '' && amount!.includes('.')) expected('a whole number of bytes, with no separators');
   return Math.floor(Number(amount) * (binary ? 1024 : 1000) ** ['', 'k', 'm', 'g'].indexOf(prefix.toLowerCase()));
 };
 
