@@ -107,7 +107,6 @@ export class Emulation {
       await clock.start();
       this.runningSince = performance.now();
       world.begin(this.options.seats);
-      metrics.topology.watch(world);
       await clock.run(world, end);
     } catch (caught) {
       if (caught !== signal.reason) error = caught;

@@ -4,6 +4,7 @@ import { collect, createProgram, numberOption } from '../node-agent/command-line
 import { reportError } from '../node-agent/errors.ts';
 /** The command line of `driftcast`. Each command loads its own code, so that none pays for the others. */
 import { hostAndPort } from '../node-agent/settings/values.ts';
+import { parseKinds, parseNodes } from './logging/event-filter.ts';
 import { MAX_TRACE_SECONDS } from './mobility/traces/limits.ts';
 
 function parseSpeed(text: string): number {
@@ -17,6 +18,8 @@ function parseTimes(text: string, earlier: number[] = []): number[] {
   if (times.every((seconds) => Math.abs(seconds) <= MAX_TRACE_SECONDS)) return [...earlier, ...times];
   throw new InvalidArgumentError('Expected seconds with commas between them, such as 0,10,20.5.');
 }
+
+const instant = numberOption(0, 1e10);
 
 const program = createProgram('driftcast', 'Runs Driftcast agents over an emulated 802.11b channel.');
 
@@ -50,6 +53,10 @@ program
   .option('--out <dir>', 'where results go (default: a new folder under runs/)')
   .option('--overwrite', "replace an earlier run's files in that folder")
   .option('--log', 'write every frame and decision to events.ndjson')
+  .option('--log-nodes <ids>', 'log only these nodes, as in 3,7,10-19', parseNodes)
+  .option('--log-kinds <kinds>', 'log only these events or messages, as in lost,query', parseKinds)
+  .option('--log-from <seconds>', 'log only from this time', instant)
+  .option('--log-until <seconds>', 'log only until this time', instant)
   .option('--agent-timeout <seconds>', 'silence after which an agent counts as hung', numberOption(0.1, 86_400), 10)
   .option(
     '--link-noise <share>',
@@ -77,6 +84,23 @@ program
   .requiredOption('--at <seconds>', 'one or more times, as in --at 0,10,20.5', parseTimes)
   .option('--numbers', 'add a column with the node numbers that a scenario uses')
   .action(async (path, flags) => (await import('./commands/positions.ts')).positions(path, flags));
+
+program
+  .command('trace')
+  .description("read a run's packet log, or several devices' together")
+  .argument('<paths...>', "a run's folder, or devices' logs")
+  .addOption(
+    new Option('--failed', 'list the failed requests, each with its cause').conflicts(['request', 'copy', 'kind']),
+  )
+  .addOption(new Option('--request <id>', "tell one request's story").conflicts('copy'))
+  .option('--copy <id>', "follow one copy's walk")
+  .option('--events', 'with --request or --copy: list its events instead, as any filter does')
+  .option('--node <ids>', 'only these nodes, as in 3,7,10-19', parseNodes)
+  .option('--kind <kinds>', 'only these events or messages, as in lost,query', parseKinds)
+  .option('--from <seconds>', 'only from this time', instant)
+  .option('--until <seconds>', 'only until this time', instant)
+  .option('--json', 'for scripts')
+  .action(async (paths, flags) => (await import('./commands/trace.ts')).trace(paths, flags));
 
 program.parseAsync().catch((error: unknown) => {
   process.exitCode = reportError('driftcast', error);

@@ -2,6 +2,7 @@
  * The shared medium: carries each transmission to the stations that it reaches, and reports what became of it.
  * Who is in reach is settled when a frame starts. Propagation takes no time. See docs/channel.md for what is left out.
  */
+import { distance } from '../../src/geometry.ts';
 import type { Random } from '../../src/random.ts';
 import { type Duration, NEVER } from '../../src/time.ts';
 import type { Field } from '../mobility/field.ts';
@@ -65,6 +66,26 @@ export class Channel implements Medium {
 
   isOn(node: number): boolean {
     return this.stations[node]!.isOn;
+  }
+
+  /** The nodes that could now decode this one's frames, faults aside. */
+  inRangeOf(node: number): number[] {
+    const { field, propagation } = this.parts;
+    const { count, nodes, distances } = field.around(node, propagation.reach);
+    return [...nodes.subarray(0, count)].filter(
+      (other, index) => propagation.signalDbm(node, other, distances[index]!) >= SENSITIVITY_DBM,
+    );
+  }
+
+  /** Whether one of these nodes would now hold off while the other sends. */
+  senses(a: number, b: number): boolean {
+    const { field, propagation, impairments } = this.parts;
+    const apart = distance(field.position(a), field.position(b));
+    return (
+      apart <= propagation.reach &&
+      propagation.signalDbm(a, b, apart) >= propagation.sensingDbm &&
+      !impairments?.separates(a, b)
+    );
   }
 
   switchOn(node: number): void {

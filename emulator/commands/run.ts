@@ -1,10 +1,11 @@
 import { rmSync } from 'node:fs';
-import { Failure } from '../../node-agent/errors.ts';
+import { Failure, UsageError } from '../../node-agent/errors.ts';
 import { counted, decimal, timeSpan } from '../../node-agent/format.ts';
 import type { HostAndPort } from '../../node-agent/settings/values.ts';
 import { printable } from '../../src/text.ts';
 import { Emulation, type EmulationOptions, type Status } from '../emulation.ts';
 import { checkAgentsFit } from '../hosting/memory-check.ts';
+import { type EventFilter, isEverything } from '../logging/event-filter.ts';
 import { newFolder, RunFolder } from '../results/run-folder.ts';
 import { loadScenario } from '../scenario/load.ts';
 import type { Scenario } from '../scenario/schema.ts';
@@ -20,6 +21,10 @@ export interface RunFlags
   out?: string;
   overwrite?: boolean;
   log?: boolean;
+  logNodes?: EventFilter['nodes'];
+  logKinds?: string[];
+  logFrom?: number;
+  logUntil?: number;
 }
 
 function progressOf({ nodes, duration }: Scenario, status: Status): ProgressReading {
@@ -41,9 +46,14 @@ export async function run(source: string | undefined, flags: RunFlags): Promise<
   const { agents, clock, seats, speed, agentTimeout, linkNoise } = flags;
   const listen = checkRealTime(flags, scenario);
   if (agents === 'processes') checkAgentsFit(scenario.nodes - seats);
+  const filter = { nodes: flags.logNodes, kinds: flags.logKinds, from: flags.logFrom, until: flags.logUntil };
+  if ((filter.from ?? 0) > (filter.until ?? scenario.duration))
+    throw new UsageError('--log-from is later than --log-until, or than the end of the run');
   const signal = interruption();
   const folder = new RunFolder(flags.out ?? newFolder(name), scenario, flags.overwrite ?? false);
-  const log = flags.log ? new (await import('../logging/event-log.ts')).EventLog(folder.file('events')) : null;
+  const paths = { events: folder.file('events'), outline: folder.file('outline') };
+  const log =
+    flags.log || !isEverything(filter) ? new (await import('../logging/event-log.ts')).EventLog(paths, filter) : null;
 
   const hosted =
     agents === 'inline' ? `${counted(scenario.nodes, 'node')} inline` : counted(scenario.nodes, 'process', 'processes');
@@ -69,7 +79,7 @@ export async function run(source: string | undefined, flags: RunFlags): Promise<
 
   if (seats > 0) rmSync(folder.file('token'), { force: true });
   folder.writeSummary(summary);
-  log?.close();
+  log?.close(summary.endedAt);
   process.stdout.write(`${summaryText(summary)}\nResults: ${printable(folder.file('summary'))}\n`);
   process.stderr.write(lagWarning(summary));
   if (error !== null) throw error;

@@ -11,6 +11,7 @@ import {
 } from '../channel/frame.ts';
 import type { Scenario } from '../scenario/schema.ts';
 import type { Observer } from '../world/observer.ts';
+import type { World } from '../world/world.ts';
 import { Digest } from './digest.ts';
 import { ReplicaCount } from './replica-count.ts';
 import { RequestTally } from './request-tally.ts';
@@ -22,7 +23,7 @@ const DECISION_FIELDS = { replicate: 'replicate', drop: 'drop', 'hand-over': 'ha
 /** Gathers the figures of summary.json. */
 export class Metrics implements Observer {
   readonly replicas: ReplicaCount;
-  readonly topology = new Topology();
+  private readonly topology = new Topology();
   private readonly warmup: Instant;
   private readonly digest = new Digest();
   private readonly requests: RequestTally;
@@ -41,6 +42,10 @@ export class Metrics implements Observer {
     this.flows = scenario.traffic.map(() => ({ sent: 0, received: {} }));
     this.replicas = new ReplicaCount(scenario);
     this.requests = new RequestTally(this.warmup);
+  }
+
+  begin(world: World): void {
+    this.topology.watch(world);
   }
 
   transmitted(frame: Transmission): void {

@@ -9,6 +9,8 @@ export const RUN_FILES = {
   scenario: 'resolved-scenario.json',
   summary: 'summary.json',
   events: 'events.ndjson',
+  outline: 'outline.ndjson',
+  capture: 'air.pcapng',
   /** For agents started by hand. It is there only while the run lasts. */
   token: 'token',
 } as const;

@@ -26,6 +26,10 @@ export class Faults implements Impairments {
     }
   }
 
+  get isPartitioned(): boolean {
+    return this.partitions.size > 0;
+  }
+
   separates(a: number, b: number): boolean {
     for (const groups of this.partitions) {
       if (groups.has(a) && groups.has(b) && groups.get(a) !== groups.get(b)) return true;

@@ -53,7 +53,7 @@ export class World {
   private readonly crashed = new Set<number>();
   private readonly ledger = new Ledger();
   private readonly traffic: Traffic;
-  private readonly faults: Faults;
+  readonly faults: Faults;
 
   constructor(
     readonly scenario: Scenario,
@@ -86,6 +86,7 @@ export class World {
     this.faults.schedule();
     scheduleDemand(this);
     this.traffic.begin();
+    this.observer.begin?.(this);
   }
 
   isActive(node: number): boolean {
@@ -96,6 +97,10 @@ export class World {
     this.crashed.add(node);
     this.agents.crash(node);
     this.stopped(node, 'crashed');
+  }
+
+  holdersOf(name: string): ReadonlySet<number> {
+    return this.holders.get(name) ?? new Set();
   }
 
   isCrashed(node: number): boolean {
@@ -146,7 +151,7 @@ export class World {
         this.post(node, {
           kind: 'located',
           serial: output.serial,
-          replica: this.field.nearest(node, this.holders.get(output.name) ?? new Set()),
+          replica: this.field.nearest(node, this.holdersOf(output.name)),
         });
         break;
       case 'download':

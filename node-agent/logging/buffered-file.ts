@@ -1,15 +1,18 @@
-import { closeSync, openSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, writeSync } from 'node:fs';
 
 const BUFFER_BYTES = 256 * 1024;
 
-/** Appends to a new file in large synchronous writes, so that memory stays flat however fast the run produces. */
+/** Appends to a file in large synchronous writes, so that memory stays flat however fast the run produces. */
 export class BufferedFile {
+  /** Bytes in the file, without those that wait. */
+  size: number;
   private readonly descriptor: number;
   private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
   private used = 0;
 
-  constructor(path: string) {
-    this.descriptor = openSync(path, 'wx');
+  constructor(path: string, flags: 'wx' | 'a' = 'wx') {
+    this.descriptor = openSync(path, flags);
+    this.size = fstatSync(this.descriptor).size;
   }
 
   write(data: string | Uint8Array): void {
@@ -41,5 +44,6 @@ export class BufferedFile {
 
   private writeAll(bytes: Uint8Array): void {
     for (let written = 0; written < bytes.length; ) written += writeSync(this.descriptor, bytes, written);
+    this.size += bytes.length;
   }
 }
