@@ -15,6 +15,8 @@ export const MAX_PARTIAL_ITEMS = 32;
 export const MAX_PARTIAL_BYTES = 4 * MAX_ITEM_BYTES;
 
 const SILENCE_PER_HOP: Duration = 15 * MILLISECOND;
+/** Allowed on top of a measured round trip, for its variation. */
+const SILENCE_MARGIN: Duration = 2 * SILENCE_PER_HOP;
 const LONGEST_SILENCE: Duration = SECOND;
 const SILENCE_GROWTH = 1.5;
 /** Silent rounds in a row before giving up. A single chunk is cheaper to search for again than to wait for. */
@@ -36,8 +38,8 @@ export interface DownloadPlan {
 interface Download extends DownloadPlan {
   round: number;
   askedAt: Instant | null;
-  /** Smoothed time from a fetch to its first chunk. */
-  roundTrip: Duration;
+  /** Smoothed time from a fetch to its first chunk, once there has been one. */
+  roundTrip: Duration | null;
   silentRounds: number;
   timer: Timer | null;
 }
@@ -63,7 +65,7 @@ export class Downloads {
   }
 
   start(plan: DownloadPlan): void {
-    const download = { ...plan, round: 0, askedAt: null, roundTrip: 0, silentRounds: 0, timer: null };
+    const download = { ...plan, round: 0, askedAt: null, roundTrip: null, silentRounds: 0, timer: null };
     this.active.set(plan.serial, download);
     this.ask(download);
   }
@@ -101,7 +103,8 @@ export class Downloads {
     download.silentRounds = 0;
     const current = chunk.round === download.round;
     if (current && download.askedAt !== null) {
-      download.roundTrip += (context.now - download.askedAt - download.roundTrip) / 4;
+      const sample = context.now - download.askedAt;
+      download.roundTrip = (3 * (download.roundTrip ?? sample) + sample) / 4;
       download.askedAt = null;
     }
     if (assembly.complete) {
@@ -127,7 +130,9 @@ export class Downloads {
 
   private awaitChunks(download: Download, expected: Duration): void {
     const { context } = this;
-    const usual = SILENCE_PER_HOP * download.route.length + 2 * download.roundTrip;
+    const { route, roundTrip } = download;
+    // On a lossy route most rounds end in this wait, so the guess by hops gives way to a measurement.
+    const usual = roundTrip === null ? SILENCE_PER_HOP * route.length : SILENCE_MARGIN + 2 * roundTrip;
     const silence = Math.min(LONGEST_SILENCE, usual * SILENCE_GROWTH ** download.silentRounds);
     const limit = fitsOneFrame(download.assembly.item) ? SILENT_ROUNDS_FOR_ONE_CHUNK : SILENT_ROUNDS;
     context.timers.cancel(download.timer);
