@@ -7,6 +7,7 @@ import type { Content } from '../src/protocol/origin.ts';
 import { type Duration, toSeconds } from '../src/time.ts';
 import type { Item } from '../src/wire/air.ts';
 import type { AgentStatus, RadioStatus } from './api/status.ts';
+import { IdleMemory } from './idle-memory.ts';
 import { LiveNode, monotonicNow } from './live-node.ts';
 import type { DiskStore } from './store/disk-store.ts';
 
@@ -20,12 +21,14 @@ export interface AgentParts extends NodeOptions {
 
 export class Agent {
   readonly live: LiveNode;
+  private readonly memory = new IdleMemory();
   private readonly requests = new Map<string, (result: Content | FailureReason) => void>();
   private readonly publications = new Map<string, (item: Item | null) => void>();
   private readonly counters = { request: 0, solved: 0, failed: 0, acquired: 0, released: 0 };
 
   constructor(private readonly parts: AgentParts) {
     this.live = new LiveNode(new ProtocolNode(parts), (outputs) => {
+      this.memory.noteActivity();
       for (const output of outputs) this.note(output);
       parts.carryOut(outputs);
     });
