@@ -1,0 +1,156 @@
+/** One device of the test bed: a namespace with one interface, a data folder, and an agent that is not root. */
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { AgentStatus } from '../../node-agent/api/status.ts';
+import type { Air } from './air.ts';
+import { type Child, type Namespace, UNPRIVILEGED_ID } from './namespace.ts';
+
+export const INTERFACE = 'radio0';
+const COMMAND_SECONDS = 110;
+
+export interface StationParts {
+  index: number;
+  namespace: Namespace;
+  air: Air;
+  /** The command line that runs `driftcast-agent`. */
+  program: string[];
+  keyFile: string;
+  folder: string;
+}
+
+interface RunningAgent {
+  child: Child;
+  api: string;
+  token: string;
+}
+
+export class Station {
+  readonly namespace: Namespace;
+  readonly data: string;
+  address: string;
+  /** What its agents have written to standard error. */
+  log = '';
+  private agent: RunningAgent | null = null;
+  private files = 0;
+
+  constructor(private readonly parts: StationParts) {
+    this.namespace = parts.namespace;
+    this.data = join(parts.folder, `station-${parts.index}`);
+    this.address = `10.77.0.${parts.index + 1}`;
+  }
+
+  get pid(): number {
+    return this.running.child.pid!;
+  }
+
+  async plugIn(): Promise<void> {
+    await this.parts.air.attach(this.parts.index, this.namespace, INTERFACE);
+    // With an IPv6 address the kernel would send frames of its own.
+    await this.namespace.ip(`link set dev ${INTERFACE} addrgenmode none`);
+    await this.setAddress(this.address);
+    await this.setLink('up');
+  }
+
+  unplug(): Promise<void> {
+    return this.namespace.ip(`link delete dev ${INTERFACE}`);
+  }
+
+  setLink(state: 'up' | 'down'): Promise<void> {
+    return this.namespace.ip(`link set dev ${INTERFACE} ${state}`);
+  }
+
+  async setAddress(address: string): Promise<void> {
+    this.address = address;
+    await this.namespace.ip(`address flush dev ${INTERFACE}`, `address add ${address}/24 dev ${INTERFACE}`);
+  }
+
+  /** Puts the data folder on a file system of this size, which only this station sees. Call it before `start`. */
+  async limitDisk(bytes: number): Promise<void> {
+    const options = `size=${bytes},uid=${UNPRIVILEGED_ID},mode=0700,X-mount.mkdir`;
+    await this.namespace.run(['mount', '-t', 'tmpfs', '-o', options, 'tmpfs', this.data]);
+  }
+
+  /** Resolves once the agent's API is up. It has the bed's key unless the flags say otherwise. */
+  async start(...flags: string[]): Promise<void> {
+    const { program, keyFile, index } = this.parts;
+    const key = flags.includes('--open') || flags.includes('--key-file') ? [] : ['--key-file', keyFile];
+    const child = this.namespace.spawn(
+      [...program, 'run', '--interface', INTERFACE, '--data', this.data, ...key, ...flags],
+      { unprivileged: true },
+    );
+    const from = this.log.length;
+    child.stderr.on('data', (text: Buffer) => {
+      this.log += text;
+    });
+    const api = await new Promise<string>((resolve, reject) => {
+      const look = (): void => {
+        const found = /"api":"([^"]+)"/.exec(this.log.slice(from));
+        if (found === null) return;
+        child.stderr.off('data', look);
+        resolve(found[1]!);
+      };
+      child.stderr.on('data', look);
+      void child.then(({ stderr }) => reject(new Error(`agent ${index} ended before it was ready: ${stderr}`)));
+    });
+    this.agent = { child, api, token: readFileSync(`/proc/${child.pid}/root${this.data}/token`, 'utf8').trim() };
+  }
+
+  /** Returns the exit status, if the agent lived to give one. */
+  async stop(signal: 'SIGTERM' | 'SIGKILL' = 'SIGTERM'): Promise<number | undefined> {
+    const { child } = this.running;
+    this.agent = null;
+    child.kill(signal);
+    return (await child).exitCode;
+  }
+
+  /** Runs a command of `driftcast-agent` against this station's agent. */
+  command(...words: string[]): Child {
+    return this.namespace.spawn([...this.parts.program, ...words, '--data', this.data], {
+      unprivileged: true,
+      timeoutSeconds: COMMAND_SECONDS,
+    });
+  }
+
+  async publish(name: string, content: Uint8Array, ...flags: string[]): Promise<void> {
+    const file = this.newFile();
+    writeFileSync(file, content);
+    const { failed, stderr } = await this.command('publish', name, file, ...flags);
+    rmSync(file);
+    if (failed) throw new Error(stderr);
+  }
+
+  async get(name: string): Promise<Buffer> {
+    const file = this.newFile();
+    const { failed, stderr, shortMessage } = await this.command('get', name, '-o', file);
+    if (failed) throw new Error(stderr || shortMessage);
+    return this.takeFile(file);
+  }
+
+  /** A GET on the HTTP API, by curl, which starts far faster than Node. */
+  async request(path: string): Promise<Buffer> {
+    const { api, token } = this.running;
+    const file = this.newFile();
+    const curl = ['curl', '-q', '-sS', '--fail', '-H', `Authorization: Bearer ${token}`, '-o', file, api + path];
+    await this.namespace.run(curl, { timeoutSeconds: COMMAND_SECONDS });
+    return this.takeFile(file);
+  }
+
+  async status(): Promise<AgentStatus> {
+    return JSON.parse((await this.request('/v1/status')).toString());
+  }
+
+  private get running(): RunningAgent {
+    if (this.agent === null) throw new Error(`agent ${this.parts.index} is not running`);
+    return this.agent;
+  }
+
+  private newFile(): string {
+    return join(this.parts.folder, `file-${this.parts.index}-${this.files++}`);
+  }
+
+  private takeFile(file: string): Buffer {
+    const content = readFileSync(file);
+    rmSync(file);
+    return content;
+  }
+}

@@ -1,0 +1,82 @@
+import { randomBytes } from 'node:crypto';
+import { expect, test } from 'vitest';
+import { BED_NEEDS, chain, copyAt, describeNeeding, eventually, NO_ROOM, openBed } from './open-bed.ts';
+
+/** At this rate a transfer lasts four seconds, which leaves time to interrupt it. */
+const SLOW = ['--rate', '100kB'];
+const SIZE = 400_000;
+
+async function killInMidTransfer({ air }, from, to, victim) {
+  await eventually('the start of the transfer', async () => (await air.heard(from, to)).bytes > 30_000);
+  await victim.stop('SIGKILL');
+}
+
+describeNeeding(BED_NEEDS, 'kill -9', () => {
+  test.concurrent.for(['giver', 'taker'])('of the %s of a pinned item loses nothing', async (side, context) => {
+    const bed = await openBed(context, chain(2));
+    const [giver, taker] = bed.stations;
+    const victim = side === 'giver' ? giver : taker;
+    const flags = [...SLOW, '--storage-time', '3'];
+    await bed.startAll(...flags);
+    const content = randomBytes(SIZE);
+    const published = giver.publish('map', content);
+    await killInMidTransfer(bed, 0, 1, victim);
+    expect((await bed.air.heard(0, 1)).bytes).toBeLessThan(SIZE);
+    await published;
+    await victim.start(...flags);
+
+    expect(await copyAt(giver, 'map')).toMatchObject({ pinned: true });
+    await eventually('the handover', () => copyAt(taker, 'map'), 60);
+    for (const station of [taker, giver]) expect((await station.get('map')).equals(content)).toBe(true);
+  });
+
+  test.concurrent.for(['giver', 'taker'])('of the %s of the only copy loses nothing', async (side, context) => {
+    const bed = await openBed(context, chain(3));
+    const [publisher, giver, taker] = bed.stations;
+    const victim = side === 'giver' ? giver : taker;
+    const flags = [...SLOW, '--storage-time', '2'];
+    await Promise.all([publisher.start(), giver.start(...flags)]);
+    const content = randomBytes(SIZE);
+    await publisher.publish('map', content);
+    await eventually('a copy', () => copyAt(giver, 'map'));
+    await publisher.stop();
+    await taker.start(...flags);
+    await killInMidTransfer(bed, 1, 2, victim);
+    expect((await bed.air.heard(1, 2)).bytes).toBeLessThan(SIZE);
+    await victim.start(...flags);
+
+    await eventually('the handover', () => copyAt(taker, 'map'), 60);
+    expect((await taker.get('map')).equals(content)).toBe(true);
+  });
+
+  test.concurrent('of the holder only delays a download, if it comes back', async (context) => {
+    const bed = await openBed(context, chain(2));
+    const [holder, asker] = bed.stations;
+    await Promise.all([holder.start(...SLOW), asker.start(...SLOW, ...NO_ROOM, '--attempts', '60')]);
+    const content = randomBytes(SIZE);
+    await holder.publish('map', content);
+    const fetched = asker.get('map');
+    await killInMidTransfer(bed, 0, 1, holder);
+    expect((await bed.air.heard(0, 1)).bytes).toBeLessThan(SIZE);
+    await holder.start();
+    expect((await fetched).equals(content)).toBe(true);
+    expect(await copyAt(holder, 'map')).toMatchObject({ pinned: true });
+  });
+
+  test.concurrent.for([
+    ['holder', /the transfer stalled/],
+    ['asker', /lost contact with the agent/],
+  ])('of the %s fails a download with no output, and the next one works', async ([side, complaint], context) => {
+    const bed = await openBed(context, chain(2));
+    const [holder, asker] = bed.stations;
+    const victim = side === 'holder' ? holder : asker;
+    await Promise.all([holder.start(...SLOW), asker.start(...SLOW, ...NO_ROOM, '--attempts', '4')]);
+    const content = randomBytes(SIZE);
+    await holder.publish('map', content);
+    const command = asker.command('get', 'map');
+    await killInMidTransfer(bed, 0, 1, victim);
+    expect(await command).toMatchObject({ exitCode: 1, stdout: '', stderr: expect.stringMatching(complaint) });
+    await victim.start();
+    expect((await asker.get('map')).equals(content)).toBe(true);
+  });
+});

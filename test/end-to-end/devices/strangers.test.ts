@@ -1,0 +1,95 @@
+import { randomBytes } from 'node:crypto';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { residentBytes } from '../../../scripts/test-bed/footprint.ts';
+import { BED_NEEDS, chain, clique, copyAt, describeNeeding, eventually, NO_ROOM, openBed } from './open-bed.ts';
+
+const NOISE = join(import.meta.dirname, 'noise.mjs');
+
+/** Records the datagrams that one station gets from another during an action. Returns the file. */
+async function record({ folder }, from, to, action) {
+  const file = join(folder, 'heard.pcap');
+  const options = ['-i', 'radio0', '-U', '--immediate-mode', '-s', '1600', '-Z', 'nobody', '-w', file];
+  const tcpdump = to.namespace.spawn(['tcpdump', ...options, `udp and src host ${from.address}`]);
+  let said = '';
+  tcpdump.stderr.on('data', (text) => {
+    said += text;
+  });
+  await eventually('the start of tcpdump', () => said.includes('listening on'));
+  await action();
+  tcpdump.kill('SIGTERM');
+  await tcpdump;
+  return file;
+}
+
+describeNeeding([...BED_NEEDS, 'tcpdump'], 'strangers on the network', () => {
+  test.concurrent('with the wrong key, or none, get nothing and change nothing', async (context) => {
+    const bed = await openBed(context, clique(3));
+    const [member, ...strangers] = bed.stations;
+    const flags = ['--attempts', '2', '--storage-time', '1'];
+    const otherKey = await bed.keygen('other.key');
+    await Promise.all([
+      member.start(...flags),
+      strangers[0].start(...flags, '--key-file', otherKey),
+      strangers[1].start(...flags, '--open'),
+    ]);
+    const content = randomBytes(500);
+    await member.publish('map', content);
+    const { sha256 } = await copyAt(member, 'map');
+
+    await Promise.all(
+      strangers.map(async (stranger) => {
+        await expect(stranger.get('map')).rejects.toThrow('no device in reach has it');
+        expect((await stranger.status()).items).toEqual([]);
+        for (const name of ['map', 'map', 'junk']) await stranger.publish(name, randomBytes(500));
+      }),
+    );
+    const { items, neighbours, counters } = await member.status();
+    expect(items).toMatchObject([{ name: 'map', version: 1, sha256, load: 0, marked: true }]);
+    expect(neighbours).toEqual([]);
+    expect(counters.wrongKey).toBeGreaterThan(10);
+    expect(counters.wrongKey).toBe(counters.received);
+  });
+
+  test.concurrent('who send 100,000 random, truncated and replayed datagrams leave an agent serving', async (context) => {
+    const bed = await openBed(context, chain(2));
+    const [target, neighbour] = bed.stations;
+    await Promise.all([target.start('--storage-time', '1000'), neighbour.start(...NO_ROOM)]);
+    const content = randomBytes(200_000);
+    await target.publish('map', content);
+    const fetch = async () => expect((await neighbour.get('map')).equals(content)).toBe(true);
+    const capture = await record(bed, neighbour, target, fetch);
+    // It comes from the real neighbour's address, so only its content can give it away.
+    const noise = (count) =>
+      neighbour.namespace.run([process.execPath, NOISE, capture, target.address, `${target.pid}`, `${count}`]);
+
+    // The heap takes its working size first.
+    await noise(20_000);
+    const memory = residentBytes(target.pid);
+    const before = await target.status();
+    await noise(100_000);
+    const grown = (counters, ...names) => names.reduce((sum, name) => sum + counters[name] - before.counters[name], 0);
+    const after = await eventually('the last datagram', async () => {
+      const status = await target.status();
+      return grown(status.counters, 'received') >= 100_000 && status;
+    });
+    const growth = residentBytes(target.pid) - memory;
+    await context.annotate(`RSS ${(memory / 1e6).toFixed(1)} MB, then ${(growth / 1e6).toFixed(1)} MB more`);
+
+    expect(grown(after.counters, 'malformed', 'wrongKey')).toBe(75_000);
+    expect(grown(after.counters, 'replayed')).toBeGreaterThan(10_000);
+    // Holding on to the datagrams would take some 45 MB.
+    expect(growth).toBeLessThan(10e6);
+    expect(after.items[0].load).toBe(before.items[0].load);
+    await fetch();
+
+    // A restart empties the replay window, but the old requests still must not count or be served.
+    await target.stop('SIGKILL');
+    await target.start();
+    await bed.air.connect(chain(2));
+    await noise(1000);
+    expect(await copyAt(target, 'map')).toMatchObject({ load: 0 });
+    expect((await bed.air.heard(0, 1)).bytes).toBeLessThan(30_000);
+    await fetch();
+  });
+});
