@@ -20,6 +20,7 @@ function parseTimes(text: string, earlier: number[] = []): number[] {
 }
 
 const instant = numberOption(0, 1e10);
+const port = numberOption(0, 65_535, 'whole');
 
 const program = createProgram('driftcast', 'Runs Driftcast agents over an emulated 802.11b channel.');
 
@@ -57,6 +58,9 @@ program
   .option('--log-kinds <kinds>', 'log only these events or messages, as in lost,query', parseKinds)
   .option('--log-from <seconds>', 'log only from this time', instant)
   .option('--log-until <seconds>', 'log only until this time', instant)
+  .option('--pcap', 'write every frame to air.pcapng, for Wireshark')
+  .option('--watch', 'show the run live in a browser; implies --log')
+  .option('--port <number>', "with --watch: the viewer's port on 127.0.0.1 (default: a free one)", port)
   .option('--agent-timeout <seconds>', 'silence after which an agent counts as hung', numberOption(0.1, 86_400), 10)
   .option(
     '--link-noise <share>',
@@ -101,6 +105,13 @@ program
   .option('--until <seconds>', 'only until this time', instant)
   .option('--json', 'for scripts')
   .action(async (paths, flags) => (await import('./commands/trace.ts')).trace(paths, flags));
+
+program
+  .command('view')
+  .description('replay a logged run in a browser')
+  .argument('<dir>', 'the folder of a run made with --log')
+  .option('--port <number>', 'the port on 127.0.0.1 (default: a free one)', port)
+  .action(async (folder, flags) => (await import('./commands/view.ts')).view(folder, flags));
 
 program.parseAsync().catch((error: unknown) => {
   process.exitCode = reportError('driftcast', error);

@@ -1,4 +1,4 @@
-/** Builds dist/: the two programs, the library and its types. */
+/** Builds dist/: the two programs, the viewer's page, the library and its types. */
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -43,6 +43,15 @@ await Promise.all([
     format: 'esm',
     splitting: true,
     packages: 'external',
+  }),
+  build({
+    ...common,
+    entryPoints: ['index.html', 'main.ts', 'style.css', 'icon.svg'].map((name) => `emulator/viewer/page/${name}`),
+    outdir: 'dist/viewer',
+    platform: 'browser',
+    target: 'es2023',
+    format: 'esm',
+    loader: { '.html': 'copy', '.svg': 'copy' },
   }),
 ]);
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.library.json'], {

@@ -11,6 +11,7 @@ import { loadScenario } from '../scenario/load.ts';
 import type { Scenario } from '../scenario/schema.ts';
 import { type ProgressReading, showProgress } from '../terminal/progress.ts';
 import { summaryText } from '../terminal/summary-text.ts';
+import type { Watch } from '../viewer/watch.ts';
 import { interruption } from './interruption.ts';
 import { checkRealTime, lagWarning, offerSeats } from './real-time.ts';
 
@@ -20,6 +21,9 @@ export interface RunFlags
   set?: string[];
   out?: string;
   overwrite?: boolean;
+  pcap?: boolean;
+  watch?: boolean;
+  port?: number;
   log?: boolean;
   logNodes?: EventFilter['nodes'];
   logKinds?: string[];
@@ -41,7 +45,7 @@ function progressOf({ nodes, duration }: Scenario, status: Status): ProgressRead
   return { share: virtualSeconds / duration, text: parts.join(' · ') };
 }
 
-export async function run(source: string | undefined, flags: RunFlags): Promise<void> {
+async function runScenario(source: string | undefined, flags: RunFlags, watch: Watch | null): Promise<void> {
   const { name, scenario } = await loadScenario(source, flags.set ?? []);
   const { agents, clock, seats, speed, agentTimeout, linkNoise } = flags;
   const listen = checkRealTime(flags, scenario);
@@ -53,13 +57,17 @@ export async function run(source: string | undefined, flags: RunFlags): Promise<
   const folder = new RunFolder(flags.out ?? newFolder(name), scenario, flags.overwrite ?? false);
   const paths = { events: folder.file('events'), outline: folder.file('outline') };
   const log =
-    flags.log || !isEverything(filter) ? new (await import('../logging/event-log.ts')).EventLog(paths, filter) : null;
+    flags.log || watch !== null || !isEverything(filter)
+      ? new (await import('../logging/event-log.ts')).EventLog(paths, filter)
+      : null;
 
   const hosted =
     agents === 'inline' ? `${counted(scenario.nodes, 'node')} inline` : counted(scenario.nodes, 'process', 'processes');
   const rules = `${scenario.access.mode} access, ${scenario.replication.policy} policy, seed ${scenario.seed}`;
   process.stderr.write(`${printable(name)}: ${hosted} for ${decimal(scenario.duration)} s; ${rules}\n`);
-  const observers = log === null ? [] : [log];
+  const capture = flags.pcap ? new (await import('../capture/capture.ts')).Capture(folder.file('capture')) : null;
+  const observers = [log, capture].filter((observer) => observer !== null);
+  watch?.show(folder.path);
   const emulation = new Emulation(scenario, {
     agents,
     clock,
@@ -80,6 +88,7 @@ export async function run(source: string | undefined, flags: RunFlags): Promise<
   if (seats > 0) rmSync(folder.file('token'), { force: true });
   folder.writeSummary(summary);
   log?.close(summary.endedAt);
+  capture?.close();
   process.stdout.write(`${summaryText(summary)}\nResults: ${printable(folder.file('summary'))}\n`);
   process.stderr.write(lagWarning(summary));
   if (error !== null) throw error;
@@ -89,4 +98,12 @@ export async function run(source: string | undefined, flags: RunFlags): Promise<
       "For the paper's full 10,000 s: npx driftcast run paper (add --agents inline for the same result in seconds)\n",
     );
   }
+  await watch?.linger(folder.path, signal);
+}
+
+export async function run(source: string | undefined, flags: RunFlags): Promise<void> {
+  if (flags.port !== undefined && !flags.watch) throw new UsageError("--port is the viewer's, and needs --watch");
+  // The port is taken first, so that a busy one leaves no folder behind.
+  const watch = flags.watch ? await (await import('../viewer/watch.ts')).Watch.open(flags.port ?? 0) : null;
+  await runScenario(source, flags, watch).finally(() => watch?.close());
 }
