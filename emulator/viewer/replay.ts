@@ -1,6 +1,6 @@
 /** A run's folder, open for viewing. It keeps only the charts' samples and the map's bounds; the files may grow. */
 import { basename, dirname, join, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { UsageError } from '../../node-agent/errors.ts';
 import { counted } from '../../node-agent/format.ts';
 import { readTextFile } from '../../node-agent/text-file.ts';

@@ -1,5 +1,5 @@
 /** The queries that the server answers, each with the check of its parameters. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { UsageError } from '../../node-agent/errors.ts';
 import { airOf } from './air.ts';
 import { type Api, REQUEST_ID } from './answers.ts';

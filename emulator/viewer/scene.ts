@@ -1,15 +1,14 @@
 /** One tile of the map's time: the stage at its start, from the snapshot before, and what then changes. */
 import type { LogEvent } from '../../node-agent/logging/log-event.ts';
-import { SNAPSHOT_SECONDS } from '../logging/outline.ts';
 import type { Logs } from '../tracing/logs.ts';
 import { SCENE_SECONDS, type Scene } from './answers.ts';
 import { STAGE_EVENTS, Stage, stateFrom } from './stage.ts';
 
 const MAX_CHANGES = 100_000;
 
-/** A run's last instant has no snapshot, and one may be damaged, so the search widens. */
+/** The search widens, so it needs to know neither how often snapshots come nor that each is whole. */
 function snapshotBefore(logs: Logs, t: number): LogEvent {
-  for (let span = SNAPSHOT_SECONDS; ; span *= 2) {
+  for (let span = SCENE_SECONDS; ; span *= 2) {
     let last: LogEvent | undefined;
     for (last of logs.outline({ from: t - span, until: t, needle: '"event":"snapshot"' }));
     if (last !== undefined || span > t) return last ?? { t: 0, event: 'snapshot' };

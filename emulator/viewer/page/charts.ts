@@ -40,7 +40,7 @@ const KINDS: Kind[] = [
     readings: (samples) =>
       samples.slice(1).map(({ t, replicas, target }) => ({ t, value: replicas, reference: target })),
     tick: decimal,
-    caption: ({ value, reference = 0 }) => `${decimal(value)} · target ${decimal(reference, 1)} (dashed)`,
+    caption: ({ t, value, reference = 0 }) => `${decimal(value)} at ${decimal(t)} s · target ${decimal(reference, 1)}`,
   },
   {
     title: 'Solving ratio',

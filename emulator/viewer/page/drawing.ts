@@ -1,6 +1,6 @@
 /** Draws one moment, from the ground up. */
 import { decimal } from '../../../node-agent/format.ts';
-import type { Point } from '../../../src/geometry.ts';
+import { distance, type Point } from '../../../src/geometry.ts';
 import type { AttemptPicture, Mark, Setting } from '../answers.ts';
 import type { Camera } from './camera.ts';
 import type { Moment } from './moments.ts';
@@ -9,6 +9,14 @@ import type { Pen } from './pen.ts';
 /** More than these would be a grey wash, and slow. */
 const MAX_LINKS = 20_000;
 const SCALE_BAR_PIXELS = 110;
+const ROOM_PIXELS = 90;
+/** Where the middle of a short label may lie, from its node. */
+const CORNERS = [
+  [24, -14],
+  [-24, -14],
+  [24, 14],
+  [-24, 14],
+] as const;
 const LAYERS: Mark['kind'][] = ['query', 'other', 'loss', 'reply'];
 
 export interface Picture {
@@ -66,7 +74,7 @@ function drawMarks(
     else if (mark.kind !== 'loss') pen.line(from, to).stroke(mark.kind, 1.3);
     else {
       if (isStory) pen.line(from, to).stroke('loss', 1, [2, 4]);
-      pen.cross(to, 4.5).stroke('loss', 1.6);
+      pen.cross(to, isStory ? 7 : 5.5).stroke('loss', 1.6);
     }
   }
   pen.opacity(1);
@@ -92,16 +100,20 @@ function drawLabels(pen: Pen, places: Point[], { node, attempt, moment }: Pictur
   if (node !== undefined) labels.set(node, attempt ? `${node} asks` : String(node));
   const diedAt = attempt !== undefined && moment.t >= attempt.until ? attempt.diedAt : null;
   if (diedAt !== null) labels.set(diedAt, `${labels.get(diedAt) ?? diedAt}: died here`);
+  const taken = [...labels.keys()].flatMap((each) => places[each] ?? []);
   for (const [each, text] of labels) {
     const place = places[each];
     if (place === undefined) continue;
     const colour = each === diedAt ? 'loss' : 'text';
     if (each === node || each === diedAt) pen.circle(place, 10).stroke(colour, 2);
-    // Labels face away from the asker, and the asker's away from the way to the replica, so that they seldom meet.
-    const other = places[(each === node ? attempt?.path[1] : node) ?? -1] ?? place;
-    const [isLeft, isBelow] = [place.x < other.x, place.y > other.y];
-    const at = { x: place.x + (isLeft ? -10 : 10), y: place.y + (isBelow ? 19 : -10) };
-    pen.label(text, at, colour, isLeft ? 'right' : 'left');
+    // Each label takes the corner furthest from the other labelled nodes and their labels.
+    const room = (corner: Point): number =>
+      taken.reduce((least, other) => (other === place ? least : Math.min(least, distance(corner, other))), ROOM_PIXELS);
+    const corners = CORNERS.map(([x, y]) => ({ x: place.x + x, y: place.y + y }));
+    const corner = corners.reduce((best, next) => (room(next) > room(best) ? next : best));
+    const side = Math.sign(corner.x - place.x);
+    taken.push(corner);
+    pen.label(text, { x: place.x + 10 * side, y: corner.y + 4 }, colour, side < 0 ? 'right' : 'left');
   }
 }
 
