@@ -1,4 +1,5 @@
 /** An agent on a real network: its radio is an interface, and its services are gpsd and a web server. */
+
 import { randomInt } from 'node:crypto';
 import type { Logger } from 'pino';
 import { ACCESS_MODES } from '../src/protocol/access/modes.ts';
@@ -11,6 +12,7 @@ import { Agent } from './agent.ts';
 import type { RadioStatus } from './api/status.ts';
 import { UsageError } from './errors.ts';
 import { monotonicNow } from './live-node.ts';
+import { DeviceLog } from './logging/device-log.ts';
 import { HttpOrigin } from './origin/http-origin.ts';
 import { followGpsd } from './position/gpsd.ts';
 import { InterfaceSocket } from './radio/interface-socket.ts';
@@ -82,6 +84,7 @@ export class Device {
   private readonly socket: InterfaceSocket;
   private readonly link: SecureLink;
   private readonly origin: HttpOrigin | null;
+  private readonly log: DeviceLog | null;
   private position: Position | null = null;
   private undecodable = 0;
 
@@ -92,6 +95,7 @@ export class Device {
     const { id, key, store, logger } = parts;
     this.origin =
       settings.origin === undefined ? null : new HttpOrigin(settings.origin, settings.originTimeout, logger);
+    this.log = settings.log === undefined ? null : new DeviceLog(settings.log, id, logger);
     this.socket = new InterfaceSocket(settings.interface!, settings.port, logger);
     this.link = new SecureLink({
       id,
@@ -106,7 +110,7 @@ export class Device {
       settings: protocolSettingsOf(settings),
       random: new SeededRandom(randomInt(2 ** 32), 'device', id),
       firstSerial: randomInt(2 ** 31),
-      detailed: false,
+      detailed: this.log !== null,
       store,
       logger,
       carryOut: (outputs) => this.carryOut(outputs),
@@ -148,17 +152,26 @@ export class Device {
 
   private receive(frame: Uint8Array): void {
     const message = decodeFrame(frame);
-    if (message === null) this.undecodable++;
-    else this.agent.live.act((node, now) => node.receive(now, message, null));
+    if (message === null) {
+      this.undecodable++;
+      return;
+    }
+    this.log?.received(message, frame);
+    this.agent.live.act((node, now) => node.receive(now, message, null));
   }
 
   private carryOut(outputs: readonly Output[]): void {
     for (const output of outputs) {
-      if (output.kind === 'send') this.link.send(monotonicNow(), output.to, output.bytes);
-      if (output.kind !== 'download') continue;
-      void this.origin
-        ?.ask(output.name, output.held)
-        .then((answer) => this.agent.live.act((node, now) => node.originAnswered(now, output.name, answer)));
+      if (output.kind === 'send') {
+        this.log?.sent(output.to, output.bytes);
+        this.link.send(monotonicNow(), output.to, output.bytes);
+      } else if (output.kind === 'event') {
+        this.log?.reported(output.event);
+      } else if (output.kind === 'download') {
+        void this.origin
+          ?.ask(output.name, output.held)
+          .then((answer) => this.agent.live.act((node, now) => node.originAnswered(now, output.name, answer)));
+      }
     }
   }
 }

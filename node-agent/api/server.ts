@@ -150,14 +150,14 @@ export class ApiServer {
       throw new Refusal(503, 'busy', 'too much is being published at once');
     this.publishingBytes += reserved;
     try {
-      const parts: Buffer[] = [];
+      // Hundreds of parts kept until the end would fragment the heap, and an idle agent would keep that memory.
+      const content = Buffer.allocUnsafeSlow(reserved);
       let size = 0;
       for await (const part of request.iterator({ destroyOnReturn: false })) {
-        size += part.length;
-        if (size > MAX_ITEM_BYTES) throw tooLarge;
-        parts.push(part);
+        if (size + part.length > reserved) throw tooLarge;
+        size += part.copy(content, size);
       }
-      const item = await this.agent.publish(name, Buffer.concat(parts.splice(0)), validFor);
+      const item = await this.agent.publish(name, content.subarray(0, size), validFor);
       if (typeof item === 'string') throw new Refusal(507, 'not-stored', `it could not be stored: ${item}`);
       return { name, version: item.version, size, sha256: Buffer.from(item.hash).toString('hex') };
     } finally {

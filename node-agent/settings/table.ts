@@ -138,6 +138,7 @@ export const SETTINGS = {
     fallback: '1MB',
     about: 'bytes a second at which content is sent over one hop',
   },
+  log: { ...path, about: 'write every frame and decision to this file, for driftcast trace' },
   emulator: {
     argument: '<host:port>',
     read: hostAndPort(),
