@@ -1,0 +1,92 @@
+/** The flood job: inline against ns-2, with the same movements and the same floods. */
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { execa } from 'execa';
+import { loadTracks } from '../../emulator/mobility/models.ts';
+import { pointOn } from '../../emulator/mobility/track.ts';
+import { resolveScenario } from '../../emulator/scenario/load.ts';
+import { decimal } from '../../node-agent/format.ts';
+import { below, exponential, SeededRandom } from '../../src/random.ts';
+import { inScratchFolder, measureRun, median } from './measure.ts';
+
+const NODES = 320;
+const SECONDS = 300;
+const RATE = 0.01;
+/** Brings a query to about 100 bytes. */
+const NAME = 'x'.repeat(66);
+
+async function movements(): Promise<string> {
+  const lines: string[] = [];
+  // ns-2 refuses a destination on the border of its grid.
+  const inside = (value: number): string => (value + 0.5).toFixed(4);
+  (await loadTracks(resolveScenario({}))).forEach((track, node) => {
+    const { x, y } = pointOn(track.legAt(0), 0);
+    lines.push(`$node_(${node}) set X_ ${inside(x)}`, `$node_(${node}) set Y_ ${inside(y)}`);
+    for (let at = 0; at < SECONDS; at = track.legAt(at).end) {
+      const leg = track.legAt(at);
+      const speed = Math.hypot(leg.velocityX, leg.velocityY);
+      const to = pointOn(leg, leg.end);
+      if (speed > 0)
+        lines.push(
+          `$ns_ at ${at.toFixed(4)} "$node_(${node}) setdest ${inside(to.x)} ${inside(to.y)} ${speed.toFixed(4)}"`,
+        );
+    }
+  });
+  return `${lines.join('\n')}\n`;
+}
+
+function floods(): { at: number; node: number }[] {
+  const random = new SeededRandom(1, 'floods');
+  const list = [];
+  for (let at = exponential(random, NODES * RATE); at < SECONDS; at += exponential(random, NODES * RATE)) {
+    list.push({ at: Number(at.toFixed(6)), node: below(random, NODES) });
+  }
+  return list;
+}
+
+async function runNs2(...files: string[]): Promise<{ frames: number; cpuSeconds: number }> {
+  const command = ['ns', join(import.meta.dirname, 'flood.tcl'), String(NODES), String(SECONDS), ...files];
+  const { stdout, stderr } = await execa('bash', ['-c', 'TIMEFORMAT="cpu %U %S"; time "$@"', 'bash', ...command], {
+    env: { LC_ALL: 'C' },
+  });
+  const [, user, system] = /^cpu (\S+) (\S+)$/m.exec(stderr)!;
+  return { frames: Number(/^frames (\d+)/m.exec(stdout)![1]), cpuSeconds: Number(user) + Number(system) };
+}
+
+export function floodJob(repeats: number): Promise<string[]> {
+  return inScratchFolder(async (folder) => {
+    if ((await execa('bash', ['-c', 'command -v ns'], { reject: false })).failed)
+      return ['Flood job: skipped, since ns-2 is not installed (Debian: apt-get install ns2)'];
+    const [file, requestsFile] = [join(folder, 'movements.tcl'), join(folder, 'floods.tcl')];
+    const requests = floods();
+    writeFileSync(file, await movements());
+    writeFileSync(
+      requestsFile,
+      requests.map(({ at, node }, flood) => `$ns_ at ${at} "$flooder_(${node}) broadcast ${flood} 1"\n`).join(''),
+    );
+    const access = { mode: 'flooding', pgb: false, attempts: 1 };
+    const settings = {
+      duration: SECONDS,
+      mobility: { file },
+      access,
+      requests,
+      demand: [],
+      'content.name': NAME,
+      'replication.initialReplicas': 0,
+    };
+    const pairs: { frames: number; cpuSeconds: number }[][] = [];
+    for (let round = 0; round < repeats; round++) {
+      const { summary, cpuSeconds } = await measureRun('inline', settings);
+      pairs.push([{ frames: summary.channel.frames, cpuSeconds }, await runNs2(file, requestsFile)]);
+    }
+    const rates = pairs.map((pair) => pair.map(({ frames, cpuSeconds }) => frames / cpuSeconds));
+    const row = (name: string, side: number): string =>
+      `  ${name} ${decimal(pairs[0]![side]!.frames)} frames, ${decimal(median(rates.map((pair) => pair[side]!)))} a CPU second`;
+    return [
+      `Flood job: ${NODES} nodes, ${SECONDS} s, whole processes`,
+      row('inline', 0),
+      row('ns-2  ', 1),
+      `  ratio  ${decimal(median(rates.map(([ours, theirs]) => ours! / theirs!)), 1)}`,
+    ];
+  });
+}
