@@ -1,8 +1,13 @@
 /** Builds dist/: the two programs, the viewer's page, the library and its types. */
+
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { type BuildOptions, build, type Metafile } from 'esbuild';
+import manifest from '../package.json' with { type: 'json' };
+
+/** These are bundled into the emulator: finding and loading their two hundred files took longer than a short run. */
+const LOADED_BY_EVERY_RUN = ['commander', 'flatqueue', 'msgpackr', 'yaml', 'zod'];
 
 const common: BuildOptions = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 
@@ -22,6 +27,24 @@ async function buildStandalone(entry: string, outfile: string, options: BuildOpt
   appendFileSync(outfile, licencesOf(metafile));
 }
 
+async function buildEmulator(): Promise<void> {
+  const { metafile } = await build({
+    ...common,
+    entryPoints: { driftcast: 'emulator/main.ts', 'sweep-worker': 'emulator/sweeps/worker.ts' },
+    outdir: 'dist',
+    chunkNames: 'chunks/[name]-[hash]',
+    format: 'esm',
+    splitting: true,
+    external: Object.keys(manifest.dependencies).filter((name) => !LOADED_BY_EVERY_RUN.includes(name)),
+    // Some of those are CommonJS, and ask for Node's own modules with `require`.
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    },
+    metafile: true,
+  });
+  appendFileSync('dist/driftcast.js', licencesOf(metafile));
+}
+
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   // Names are kept, so that a stack trace from a device can be read.
@@ -35,15 +58,8 @@ await Promise.all([
     minifyWhitespace: true,
     lineLimit: 200,
   }),
-  build({
-    ...common,
-    entryPoints: { driftcast: 'emulator/main.ts', index: 'src/index.ts' },
-    outdir: 'dist',
-    chunkNames: 'chunks/[name]-[hash]',
-    format: 'esm',
-    splitting: true,
-    packages: 'external',
-  }),
+  buildEmulator(),
+  build({ ...common, entryPoints: ['src/index.ts'], outdir: 'dist', format: 'esm', packages: 'external' }),
   build({
     ...common,
     entryPoints: ['index.html', 'main.ts', 'style.css', 'icon.svg'].map((name) => `emulator/viewer/page/${name}`),

@@ -27,6 +27,10 @@ export interface Host {
   kill(node: number): void;
   /** Hands each agent its inputs, and fills in its outputs and deadline. */
   wake(now: Instant, due: Mailbox[], field: Field): Promise<void> | undefined;
+  /** For a host that can hand over a frame at once. Returns when the agent must then be woken. */
+  readonly receive:
+    | ((now: Instant, node: number, bytes: Uint8Array, signalDbm: number, field: Field) => Instant)
+    | null;
   /** Throws if an agent has died since the last wake-up. */
   check(): void;
   close(): Promise<void>;

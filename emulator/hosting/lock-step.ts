@@ -8,6 +8,7 @@ import FlatQueue from 'flatqueue';
 import { MAX_WAITING_FRAMES, NO_PATIENCE } from '../../src/protocol/patience.ts';
 import { type Instant, MILLISECOND, NEVER } from '../../src/time.ts';
 import type { LinkInput, LinkOutput, Welcome } from '../../src/wire/link.ts';
+import type { Field } from '../mobility/field.ts';
 import type { World } from '../world/world.ts';
 import type { Clock, ClockFigures } from './clock.ts';
 import type { Host, Mailbox } from './host.ts';
@@ -73,13 +74,24 @@ export class LockStep implements Clock {
   post(node: number, input: LinkInput): void {
     const seat = this.seats[node]!;
     if (seat.isDown) return;
-    if (seat.inputs.push(input) >= MAX_WAITING_FRAMES || input.kind !== 'frame' || seat.patience === NO_PATIENCE) {
-      this.markDue(seat);
-      return;
+    seat.inputs.push(input);
+    this.markDue(seat);
+  }
+
+  receive(at: Instant, node: number, bytes: Uint8Array, signalDbm: number, field: Field): void {
+    const seat = this.seats[node]!;
+    if (seat.isDown) return;
+    let wakeAt = at;
+    if (this.host.receive !== null && !seat.isDue) {
+      wakeAt = this.host.receive(at, node, bytes, signalDbm, field);
+    } else {
+      const frame = { kind: 'frame', at, bytes, signalDbm, x: field.x(node), y: field.y(node) } as const;
+      if (seat.inputs.push(frame) < MAX_WAITING_FRAMES && seat.patience !== NO_PATIENCE) {
+        seat.waiting ??= new WaitingFrames(seat.patience, seat.deadline);
+        wakeAt = seat.waiting.add(frame);
+      }
     }
-    seat.waiting ??= new WaitingFrames(seat.patience, seat.deadline);
-    const wakeAt = seat.waiting.add(input);
-    if (wakeAt <= input.at) this.markDue(seat);
+    if (wakeAt <= at) this.markDue(seat);
     else if (wakeAt !== seat.queuedDeadline) this.queueDeadline(seat, wakeAt);
   }
 
@@ -186,7 +198,7 @@ export class LockStep implements Clock {
     // Applying one answer may post to any agent, so all the mailboxes are emptied first.
     for (const seat of answered) {
       seat.isDue = false;
-      seat.inputs = [];
+      if (seat.inputs.length > 0) seat.inputs = [];
       seat.waiting = null;
       if (seat.deadline !== seat.queuedDeadline) this.queueDeadline(seat, seat.deadline);
     }

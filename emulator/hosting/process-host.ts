@@ -31,6 +31,7 @@ interface Round {
 }
 
 export class ProcessHost implements Host {
+  readonly receive = null;
   private readonly fleet: Fleet;
   private readonly sequences: number[] = [];
   private readonly rejectedByAgent: number[] = [];

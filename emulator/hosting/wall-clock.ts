@@ -1,7 +1,9 @@
 /** The wall clock: agents run on their own timers, and the world keeps to real time as well as it can. */
+
 import { Histogram } from '../../src/analysis/histogram.ts';
 import { type Instant, MILLISECOND, toSeconds } from '../../src/time.ts';
 import type { LinkInput, LinkOutput } from '../../src/wire/link.ts';
+import type { Field } from '../mobility/field.ts';
 import type { World } from '../world/world.ts';
 import type { Clock, ClockFigures, Lag } from './clock.ts';
 import type { LiveAgents, LiveListener } from './live-agents.ts';
@@ -38,6 +40,10 @@ export class WallClock implements Clock, LiveListener {
 
   post(node: number, input: LinkInput): void {
     this.inputsOf(node).push(input);
+  }
+
+  receive(at: Instant, node: number, bytes: Uint8Array, signalDbm: number, field: Field): void {
+    this.post(node, { kind: 'frame', at, bytes, signalDbm, x: field.x(node), y: field.y(node) });
   }
 
   crash(node: number): void {

@@ -26,6 +26,7 @@ function cellKey(column: number, row: number): number {
 
 export class Field {
   readonly size: number;
+  private now: Instant = 0;
   private seconds = 0;
   private readonly slack: number;
   private readonly cellSize: number;
@@ -33,6 +34,7 @@ export class Field {
   private readonly refilings = new FlatQueue<number>();
   /** The current legs, packed, because a search reads some forty of them for each frame. */
   private readonly motion: Float64Array;
+  private readonly legs: Leg[] = [];
   /** The cell that each node is filed in; −1 while it is away. */
   private readonly cellOf: Int32Array;
   private readonly found: Neighbours;
@@ -54,6 +56,8 @@ export class Field {
   /** Time must not go back. */
   advance(now: Instant): void {
     const { refilings } = this;
+    if (now === this.now) return;
+    this.now = now;
     this.seconds = toSeconds(now);
     while (refilings.length > 0 && refilings.peekValue()! <= this.seconds) this.file(refilings.pop()!);
   }
@@ -140,7 +144,9 @@ export class Field {
 
   private file(node: number): void {
     const leg = this.tracks[node]!.legAt(this.seconds);
-    this.motion.set([leg.start, leg.x, leg.y, leg.velocityX, leg.velocityY], node * STRIDE);
+    if (leg !== this.legs[node])
+      this.motion.set([leg.start, leg.x, leg.y, leg.velocityX, leg.velocityY], node * STRIDE);
+    this.legs[node] = leg;
     const column = Math.floor(this.x(node) / this.cellSize);
     this.moveToCell(node, leg.present ? cellKey(column, Math.floor(this.y(node) / this.cellSize)) : -1);
     const due = this.nextFiling(leg);
@@ -148,7 +154,7 @@ export class Field {
   }
 
   private nextFiling(leg: Leg): number {
-    const straying = this.slack / Math.hypot(leg.velocityX, leg.velocityY);
+    const straying = this.slack / Math.sqrt(leg.velocityX ** 2 + leg.velocityY ** 2);
     return Math.min(leg.end, this.seconds + Math.max(straying, 0.5 / SECOND));
   }
 

@@ -1,5 +1,5 @@
 /** The one description of a scenario: it gives the type, the defaults, the errors and the reference page. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { ACCESS_MODE_NAMES } from '../../src/protocol/access/modes.ts';
 import { POLICY_NAMES } from '../../src/protocol/policies/policies.ts';
 import { MAX_HOPS, MAX_ITEM_BYTES, MAX_NAME_BYTES } from '../../src/wire/limits.ts';

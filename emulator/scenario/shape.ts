@@ -1,5 +1,5 @@
 /** The schema as plain data (JSON Schema), so that messages, preset files and the reference can walk it. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { KeyPath } from './key-path.ts';
 import { scenarioSchema } from './schema.ts';
 

@@ -6,6 +6,7 @@
 import type { ProtocolEvent } from '../../src/protocol/events.ts';
 import type { Settings } from '../../src/protocol/settings.ts';
 import { SeededRandom } from '../../src/random.ts';
+import type { Instant } from '../../src/time.ts';
 import type { LinkInput, LinkOutput } from '../../src/wire/link.ts';
 import { Channel } from '../channel/channel.ts';
 import type { Packet } from '../channel/frame.ts';
@@ -25,6 +26,8 @@ import { Traffic } from './traffic.ts';
 /** The agents, as the world reaches them. */
 export interface Agents {
   post(node: number, input: LinkInput): void;
+  /** A frame has reached the node. The field stands at `now`. */
+  receive(now: Instant, node: number, bytes: Uint8Array, signalDbm: number, field: Field): void;
   /** Ends an agent at once. Inputs are discarded until it is restarted. */
   crash(node: number): void;
   restart(node: number): void;
@@ -191,6 +194,6 @@ export class World {
     if (flow !== null) return;
     const { field, scheduler } = this;
     field.advance(scheduler.now);
-    this.agents.post(node, { kind: 'frame', at: scheduler.now, bytes, signalDbm, x: field.x(node), y: field.y(node) });
+    this.agents.receive(scheduler.now, node, bytes, signalDbm, field);
   }
 }

@@ -1,10 +1,10 @@
 /** Moving other nodes' messages on: floods by rebroadcast, routed messages by unicast. */
 
+import { below, mix } from '../random.ts';
 import { type Duration, MILLISECOND, NEVER, SECOND } from '../time.ts';
 import type { Flooded, Routed } from '../wire/air.ts';
 import type { Context } from './context.ts';
 import { idOf } from './events.ts';
-import { HoldOffDraws } from './hold-off-draws.ts';
 import { hopsOf, senderOf } from './labels.ts';
 import { preferredHoldOff } from './pgb.ts';
 import { RateLimit } from './rate-limit.ts';
@@ -41,15 +41,25 @@ export class Forwarding {
   private readonly relayLimit = new RateLimit(MAX_RELAYS_PER_SECOND);
   private readonly forwardLimit = new RateLimit(MAX_FORWARDS_PER_SECOND);
 
-  readonly draws: HoldOffDraws;
+  private readonly salt: number;
+  private queriesHeard = 0;
 
   constructor(private readonly context: Context) {
-    this.draws = new HoldOffDraws(context.random);
+    this.salt = below(context.random, 2 ** 31);
+  }
+
+  /**
+   * The random part of a hold-off, in [0, 1), for the query frame so many after the last one heard. It follows from a
+   * count of frames, so that a node can say ahead of time how long each of its next frames can wait (patience.ts).
+   */
+  drawAhead(frames: number): number {
+    return (mix(this.salt, this.queriesHeard + frames) >>> 0) / 2 ** 32;
   }
 
   /** True for the first copy of a flood. A later copy is discarded; another relay's also silences one held back. */
   admit(flood: Flooded): boolean {
     const { context } = this;
+    if (flood.kind === 'query') this.queriesHeard++;
     if (flood.origin !== context.id) {
       const age = this.seen.ageOf(context.now, flood.origin, flood.serial, flood.attempt);
       if (age >= MEMORY_AFTER_A_COPY) this.seen.add(context.now, flood.origin, flood.serial, flood.attempt);
@@ -63,9 +73,9 @@ export class Forwarding {
     return false;
   }
 
-  /** `draw`, uniform in [0, 1), places the hold-off within its window. */
-  relay(flood: Flooded, signalDbm: number | null, draw: number): void {
+  relay(flood: Flooded, signalDbm: number | null): void {
     const { context } = this;
+    const draw = flood.kind === 'query' ? this.drawAhead(0) : context.random.next();
     if (flood.lastHop) {
       context.discard(flood, 'hop-limit');
     } else if (!this.relayLimit.allows(context.now)) {

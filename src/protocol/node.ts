@@ -88,6 +88,10 @@ export class ProtocolNode {
     return [...this.holdings.copies.values()].map((copy) => ({ record: copy.record(now), load: copy.load }));
   }
 
+  get hasOutputs(): boolean {
+    return this.context.outputs.length > 0;
+  }
+
   takeOutputs(): readonly Output[] {
     const { outputs } = this.context;
     if (outputs.length === 0) return NO_OUTPUTS;
@@ -161,12 +165,11 @@ export class ProtocolNode {
     const { context } = this;
     context.now = now;
     if (message.kind === 'query') {
-      const draw = this.forwarding.draws.take();
-      if (this.forwarding.admit(message)) this.receiveQuery(message, signalDbm, draw);
+      if (this.forwarding.admit(message)) this.receiveQuery(message, signalDbm);
     } else if (message.kind === 'notice') {
       if (!this.forwarding.admit(message)) return;
       this.versions.heard(message, routeBack(context.id, message));
-      this.forwarding.relay(message, signalDbm, context.random.next());
+      this.forwarding.relay(message, signalDbm);
     } else if ('route' in message) {
       if (this.forwarding.arrives(message)) this.receiveRouted(message);
     } else if (message.from === context.id) {
@@ -183,14 +186,14 @@ export class ProtocolNode {
     }
   }
 
-  private receiveQuery(query: Query, signalDbm: number | null, draw: number): void {
+  private receiveQuery(query: Query, signalDbm: number | null): void {
     const { context } = this;
     const mode = accessModeOf(query.mode);
     const excluded = mode === undefined ? 'unknown-mode' : (mode.screen?.(query, context) ?? null);
     const copy = this.holdings.servable(query.name);
     if (excluded !== null) context.discard(query, excluded);
     else if (copy !== null && copy.item.version >= query.version) this.serving.answer(query, mode!, copy);
-    else this.forwarding.relay(query, signalDbm, draw);
+    else this.forwarding.relay(query, signalDbm);
   }
 
   private receiveRouted(message: Routed): void {

@@ -5,7 +5,7 @@
  * This holds on a channel that delivers each broadcast at most once, as 802.11 does.
  */
 
-import { type Duration, type Instant, NEVER } from '../time.ts';
+import { type Duration, type Instant, MILLISECOND, NEVER } from '../time.ts';
 import { queryPrefix } from '../wire/air.ts';
 import type { Context } from './context.ts';
 import { type Forwarding, isSameFlood, MEMORY_AFTER_A_COPY, PLAIN_JITTER } from './forwarding.ts';
@@ -13,6 +13,8 @@ import { EDGE, NEAR, WINDOW } from './pgb.ts';
 
 /** Floods rarely overlap at one node, so a rule for each older one would cost more than it saves. */
 const FLOODS_NAMED = 2;
+/** Copies of a flood seldom come later than this. One that does costs a wake-up, and no more. */
+const NAMED_FOR: Duration = 200 * MILLISECOND;
 
 export interface CanWait {
   /** The rule covers frames that start with these bytes, */
@@ -67,12 +69,15 @@ export function patienceOf(context: Context, forwarding: Forwarding, holdsCopies
 /** All that a node with no copy does with a new query is to relay it after a hold-off, unless another node does. */
 function newQueries({ settings: { access, radio } }: Context, forwarding: Forwarding): HoldOffRule {
   const window = access.pgb ? WINDOW : PLAIN_JITTER;
+  const delays: Duration[] = [];
+  for (let frame = 1; frame < MAX_WAITING_FRAMES; frame++)
+    delays.push(Math.floor(forwarding.drawAhead(frame) * window));
   return {
     prefix: ANY_QUERY,
     // After `lastHop` come the origin, serial and attempt.
     keyAt: ANY_QUERY.length + 1,
     keyValues: 3,
-    delays: forwarding.draws.ahead(MAX_WAITING_FRAMES).map((draw) => Math.floor(draw * window)),
+    delays,
     strongDbm: radio.nearDbm,
     strongDelay: access.pgb ? NEAR * WINDOW : 0,
     weakDbm: radio.edgeDbm,
@@ -85,7 +90,7 @@ function newQueries({ settings: { access, radio } }: Context, forwarding: Forwar
 /** The first rule that matches a frame applies. */
 function handledQueries(context: Context, forwarding: Forwarding, holdsCopies: boolean): CanWait[] {
   const rules: CanWait[] = [];
-  for (const flood of forwarding.seen.latest(context.now, FLOODS_NAMED)) {
+  for (const flood of forwarding.seen.latest(context.now - NAMED_FOR, FLOODS_NAMED)) {
     const held = forwarding.held.find((relay) => isSameFlood(relay.flood, flood));
     const deadline = held === undefined ? 0 : context.timers.deadlineWithout(held.timer);
     for (const lastHop of held !== undefined || holdsCopies ? [false, true] : [false]) {

@@ -38,13 +38,13 @@ export class Recent {
     return NEVER;
   }
 
-  /** The newest entries that are still remembered. */
-  latest(now: Instant, count: number): Sighting[] {
+  /** The newest entries that were added after a time. */
+  latest(since: Instant, count: number): Sighting[] {
     const { entries } = this;
     const sightings: Sighting[] = [];
     for (let at = entries.length - STRIDE; at >= 0 && sightings.length < count; at -= STRIDE) {
       const seenAt = entries[at]!;
-      if (seenAt <= now - this.lifetime) break;
+      if (seenAt <= since) break;
       sightings.push({ seenAt, origin: entries[at + 1]!, serial: entries[at + 2]!, attempt: entries[at + 3]! });
     }
     return sightings;

@@ -26,10 +26,15 @@ const CASES = {
   },
 };
 
-test.each(Object.keys(CASES))('frames that wait save wake-ups and leave the run as it was: %s', async (name) => {
-  const scenario = { ...busy, demand: [{ rate: 0.05 }], ...CASES[name] };
-  const prompt = await emulate(scenario);
-  const patient = await emulate(scenario, { inlineFramesWait: true });
-  expect(withoutHost(patient)).toEqual(withoutHost(prompt));
-  expect(patient.host.wakeUps).toBeLessThan(0.9 * prompt.host.wakeUps);
-});
+test.each(Object.keys(CASES))(
+  'frames that wait, or go straight to the node, save wake-ups and leave the run as it was: %s',
+  async (name) => {
+    const scenario = { ...busy, demand: [{ rate: 0.05 }], ...CASES[name] };
+    const prompt = await emulate(scenario, { inlineDelivery: 'prompt' });
+    const direct = await emulate(scenario);
+    expect(withoutHost(direct)).toEqual(withoutHost(prompt));
+    const patient = await emulate(scenario, { inlineDelivery: 'patient' });
+    expect(withoutHost(patient)).toEqual(withoutHost(prompt));
+    expect(patient.host.wakeUps).toBeLessThan(0.9 * prompt.host.wakeUps);
+  },
+);
