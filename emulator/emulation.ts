@@ -1,14 +1,16 @@
 /** One run of a scenario, from starting the agents to the summary. It writes no file and prints nothing. */
+
 import type { Endpoint } from '../node-agent/emulated/emulator-link.ts';
 import { fromSeconds, toSeconds } from '../src/time.ts';
 import type { Welcome } from '../src/wire/link.ts';
 import type { Clock } from './hosting/clock.ts';
 import type { Host } from './hosting/host.ts';
-import { InlineHost } from './hosting/inline-host.ts';
+import { type InlineDelivery, InlineHost } from './hosting/inline-host.ts';
 import { LockStep } from './hosting/lock-step.ts';
 import { WallClock } from './hosting/wall-clock.ts';
 import { loadTracks } from './mobility/models.ts';
 import { Metrics } from './results/metrics.ts';
+import { type Placements, watchPlacements } from './results/placements.ts';
 import type { HostFigures, Summary } from './results/summary.ts';
 import type { Scenario } from './scenario/schema.ts';
 import { combineObservers, type Observer } from './world/observer.ts';
@@ -32,8 +34,7 @@ export interface EmulationOptions {
   linkNoise: number;
   /** Whether agents report every decision, as a packet log needs. */
   detailed: boolean;
-  /** Whether inline agents, like processes, are spared the wake-ups that they say they do not need. */
-  inlineFramesWait: boolean;
+  inlineDelivery: InlineDelivery;
   observers: Observer[];
   /** Ends the run early, with the summary so far. */
   signal: AbortSignal;
@@ -41,6 +42,7 @@ export interface EmulationOptions {
 
 export interface Outcome {
   summary: Summary;
+  placements: Placements;
   /** What cut the run short, unless it was the signal. */
   error: unknown;
 }
@@ -64,7 +66,7 @@ const DEFAULTS: EmulationOptions = {
   agentTimeout: 10,
   linkNoise: 0,
   detailed: false,
-  inlineFramesWait: false,
+  inlineDelivery: 'direct',
   observers: [],
   signal: new AbortController().signal,
 };
@@ -102,6 +104,7 @@ export class Emulation {
     const clock = await this.createClock();
     const world = new World(scenario, tracks, clock, combineObservers([metrics, ...observers]));
     this.world = world;
+    const placements = watchPlacements(world);
     let error: unknown = null;
     try {
       await clock.start();
@@ -116,12 +119,12 @@ export class Emulation {
     const host: HostFigures = { agents, clock: this.options.clock, startSeconds, runSeconds, ...clock.figures };
     await clock.close();
     const { now } = world.scheduler;
-    return { summary: metrics.summarise(now, now === end && error === null, host), error };
+    return { summary: metrics.summarise(now, now === end && error === null, host), placements, error };
   }
 
   private async createClock(): Promise<Clock> {
     const { nodes, seed } = this.scenario;
-    const { agents, clock, seats, notify, speed, signal, detailed, inlineFramesWait } = this.options;
+    const { agents, clock, seats, notify, speed, signal, detailed, inlineDelivery } = this.options;
     const settings = protocolSettingsOf(this.scenario);
     const welcome = (seat: number, boot: number): Welcome => ({
       kind: 'welcome',
@@ -133,7 +136,7 @@ export class Emulation {
       settings,
     });
     const lockStep = (host: Host): Clock => new LockStep(host, { nodes, welcome, speed, signal });
-    if (agents === 'inline' && clock === 'virtual') return lockStep(new InlineHost(inlineFramesWait));
+    if (agents === 'inline' && clock === 'virtual') return lockStep(new InlineHost(inlineDelivery));
     // An inline run has no use for execa, which takes a while to load.
     const { LinkSocket } = await import('./hosting/link-socket.ts');
     const link = await LinkSocket.open(this.options.listen, this.options.linkNoise);

@@ -83,10 +83,10 @@ async function runScenario(source: string | undefined, flags: RunFlags, watch: W
     detailed: log !== null,
   });
   const stopProgress = showProgress(() => progressOf(scenario, emulation.status));
-  const { summary, error } = await emulation.run().finally(stopProgress);
+  const { summary, placements, error } = await emulation.run().finally(stopProgress);
 
   if (seats > 0) rmSync(folder.file('token'), { force: true });
-  folder.writeSummary(summary);
+  folder.writeResults(summary, placements);
   log?.close(summary.endedAt);
   capture?.close();
   process.stdout.write(`${summaryText(summary)}\nResults: ${printable(folder.file('summary'))}\n`);

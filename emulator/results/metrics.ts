@@ -1,4 +1,3 @@
-import { Histogram } from '../../src/analysis/histogram.ts';
 import type { ProtocolEvent } from '../../src/protocol/events.ts';
 import { type Duration, fromSeconds, type Instant, toSeconds } from '../../src/time.ts';
 import {
@@ -12,13 +11,13 @@ import {
 import type { Scenario } from '../scenario/schema.ts';
 import type { Observer } from '../world/observer.ts';
 import type { World } from '../world/world.ts';
+import { DecisionTally } from './decision-tally.ts';
 import { Digest } from './digest.ts';
 import { ReplicaCount } from './replica-count.ts';
 import { RequestTally } from './request-tally.ts';
+import { Storing } from './storing.ts';
 import { type FlowFigures, type HostFigures, SUMMARY_FORMAT, type Summary } from './summary.ts';
 import { Topology } from './topology.ts';
-
-const DECISION_FIELDS = { replicate: 'replicate', drop: 'drop', 'hand-over': 'handOver' } as const;
 
 /** Gathers the figures of summary.json. */
 export class Metrics implements Observer {
@@ -27,8 +26,8 @@ export class Metrics implements Observer {
   private readonly warmup: Instant;
   private readonly digest = new Digest();
   private readonly requests: RequestTally;
-  private readonly workload = new Histogram();
-  private readonly decisions = { replicate: 0, drop: 0, handOver: 0 };
+  private readonly decisions: DecisionTally;
+  private readonly storing: Storing;
   private readonly drops = Object.fromEntries(
     [...RECEPTION_LOSSES, ...SENDER_LOSSES].map((reason) => [reason, 0]),
   ) as Summary['channel']['drops'];
@@ -40,6 +39,8 @@ export class Metrics implements Observer {
   constructor(private readonly scenario: Scenario) {
     this.warmup = fromSeconds(scenario.warmup);
     this.flows = scenario.traffic.map(() => ({ sent: 0, received: {} }));
+    this.decisions = new DecisionTally(scenario);
+    this.storing = new Storing(scenario.nodes, this.warmup);
     this.replicas = new ReplicaCount(scenario);
     this.requests = new RequestTally(this.warmup);
   }
@@ -72,14 +73,15 @@ export class Metrics implements Observer {
     if (now >= this.warmup) this.drops[reason]++;
   }
 
-  reported(now: Instant, _node: number, event: ProtocolEvent): void {
+  reported(now: Instant, node: number, event: ProtocolEvent): void {
     if ('name' in event && event.event !== 'request' && event.name !== this.scenario.content.name) return;
-    if (event.event === 'acquired') this.replicas.change(now, 1);
-    else if (event.event === 'released') this.replicas.change(now, -1);
-    else if (event.event !== 'decision') this.requests.note(now, event);
-    else if (now >= this.warmup) {
-      this.decisions[DECISION_FIELDS[event.decision]]++;
-      if (event.load !== null) this.workload.add(event.load);
+    if (event.event === 'acquired' || event.event === 'released') {
+      this.replicas.change(now, event.event === 'acquired' ? 1 : -1);
+      this.storing[event.event](now, node);
+    } else if (event.event === 'decision') {
+      this.decisions.note(now, event.decision, event.load);
+    } else {
+      this.requests.note(now, event);
     }
   }
 
@@ -88,7 +90,7 @@ export class Metrics implements Observer {
   }
 
   summarise(end: Instant, complete: boolean, host: HostFigures): Summary {
-    const { workload, frames, acks, drops } = this;
+    const { frames, acks, drops } = this;
     return {
       format: SUMMARY_FORMAT,
       complete,
@@ -97,13 +99,8 @@ export class Metrics implements Observer {
       digest: this.digest.hex,
       requests: this.requests.figures,
       replicas: this.replicas.figures(end),
-      decisions: this.decisions,
-      workload: {
-        mean: workload.mean,
-        p25: workload.quantile(0.25),
-        p50: workload.quantile(0.5),
-        p75: workload.quantile(0.75),
-      },
+      ...this.decisions.figures,
+      storing: this.storing.figures(end),
       topology: this.topology.figures,
       channel: { frames, acks, airtime: toSeconds(this.airtime), drops },
       traffic: this.flows,

@@ -38,7 +38,13 @@ export class RequestTally {
       pending: issued - solved - failed,
       solvingRatio: ratio(solved, issued),
       redundancy: ratio(this.contents, solved),
-      latency: { p25: at(0.25), p50: at(0.5), p75: at(0.75), p95: at(0.95) },
+      latency: {
+        mean: solved === 0 ? null : toSeconds(latency.mean!),
+        p25: at(0.25),
+        p50: at(0.5),
+        p75: at(0.75),
+        p95: at(0.95),
+      },
       failures: this.failures,
     };
   }

@@ -1,13 +1,16 @@
 /** The folder that a run writes to. */
+
 import { accessSync, constants, existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, messageOf, UsageError } from '../../node-agent/errors.ts';
+import type { Placements } from './placements.ts';
 import type { Summary } from './summary.ts';
 
 export const RUN_FILES = {
   /** Written first, so that it also marks a run that is still going or was killed. */
   scenario: 'resolved-scenario.json',
   summary: 'summary.json',
+  placements: 'placements.json',
   events: 'events.ndjson',
   outline: 'outline.ndjson',
   capture: 'air.pcapng',
@@ -69,6 +72,12 @@ export class RunFolder {
 
   file(kind: keyof typeof RUN_FILES): string {
     return join(this.path, RUN_FILES[kind]);
+  }
+
+  /** The summary comes last, since it marks the run as done. */
+  writeResults(summary: Summary, placements: Placements): void {
+    writeWhole(this.file('placements'), `${JSON.stringify(placements)}\n`);
+    this.writeSummary(summary);
   }
 
   writeSummary(summary: Summary): void {

@@ -14,7 +14,7 @@ export interface RequestFigures {
   pending: number;
   solvingRatio: Figure;
   redundancy: Figure;
-  latency: { p25: Figure; p50: Figure; p75: Figure; p95: Figure };
+  latency: { mean: Figure; p25: Figure; p50: Figure; p75: Figure; p95: Figure };
   failures: Record<string, number>;
 }
 
@@ -26,6 +26,14 @@ export interface ReplicaFigures {
   final: number;
   series: [seconds: number, count: number][];
 }
+
+export interface DecisionCounts {
+  replicate: number;
+  drop: number;
+  handOver: number;
+}
+
+export type LoadFigures = Record<'mean' | 'min' | 'p25' | 'p50' | 'p75' | 'max', Figure>;
 
 export interface FlowFigures {
   sent: number;
@@ -48,9 +56,10 @@ export interface Summary {
   digest: string;
   requests: RequestFigures;
   replicas: ReplicaFigures;
-  decisions: { replicate: number; drop: number; handOver: number };
-  workload: { mean: Figure; p25: Figure; p50: Figure; p75: Figure };
-  topology: { meanDegree: Figure; withinOneHop: Figure; withinTwoHops: Figure };
+  decisions: DecisionCounts & { series: (DecisionCounts & { until: number })[] };
+  workload: LoadFigures & { phases: LoadFigures[] };
+  storing: { fairness: Figure; everHeld: number };
+  topology: { meanDegree: Figure; withinOneHop: Figure; withinTwoHops: Figure; withinHops: number[] };
   channel: { frames: number; acks: number; airtime: number; drops: Record<ReceptionLoss | SenderLoss, number> };
   traffic: FlowFigures[];
   host: HostFigures;

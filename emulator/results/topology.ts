@@ -48,10 +48,16 @@ export class Topology {
 
   get figures(): Summary['topology'] {
     const [, one = 0, two = 0] = this.atHops;
+    let within = 0;
+    const withinHops = Array.from(this.atHops.slice(1), (count = 0) => {
+      within += count;
+      return within / this.consumers;
+    });
     return {
       meanDegree: ratio(this.links, this.nodes),
       withinOneHop: ratio(one, this.consumers),
       withinTwoHops: ratio(one + two, this.consumers),
+      withinHops,
     };
   }
 

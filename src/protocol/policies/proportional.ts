@@ -1,0 +1,11 @@
+import type { Policy } from './policy.ts';
+
+/** About the neighbours that a node can expect to have. It also bounds what one burst of queries can set off. */
+export const MAX_COPIES = 8;
+
+/**
+ * Passes on load / s_R copies, rounded at random. The expected count after one period is then the total load over
+ * s_R, however unevenly the replicas share it; the threshold rule settles on the median load instead.
+ */
+export const proportional: Policy = (load, { referenceLoad }, random) =>
+  Math.min(MAX_COPIES, Math.floor(load / referenceLoad + random.next()));
