@@ -131,7 +131,7 @@ export class Channel implements Medium {
       else if (impairments?.separates(frame.from, node)) loss = 'partition';
       const arrives = loss === null;
       if (arrives && strengthDbm < SENSITIVITY_DBM) loss = 'out-of-range';
-      const signal = { frame, node, strengthDbm, arrives, loss, culprit: null };
+      const signal = { frame, node, strengthDbm, arrives, loss, culprit: null, next: null };
       signals.push(signal);
       if (arrives) station.signalStarts(frame.start, signal, strengthDbm >= propagation.sensingDbm);
     }

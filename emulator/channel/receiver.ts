@@ -13,6 +13,8 @@ export interface Signal {
   /** The first thing that went wrong, and the frame that did it. */
   loss: ReceptionLoss | null;
   culprit: Transmission | null;
+  /** The next of the signals that are at the same radio. */
+  next: Signal | null;
 }
 
 function spoil(signal: Signal, loss: ReceptionLoss, culprit: Transmission): void {
@@ -22,7 +24,7 @@ function spoil(signal: Signal, loss: ReceptionLoss, culprit: Transmission): void
 }
 
 export class Receiver {
-  private readonly signals: Signal[] = [];
+  private first: Signal | null = null;
   /** The frame whose preamble the radio caught. It can follow only one, and does not switch to a later one. */
   private locked: Signal | null = null;
   private sending: Transmission | null = null;
@@ -39,15 +41,20 @@ export class Receiver {
   startSending(frame: Transmission): void {
     this.sending = frame;
     this.locked = null;
-    for (const signal of this.signals) spoil(signal, 'receiver-transmitting', frame);
+    for (let signal = this.first; signal !== null; signal = signal.next) spoil(signal, 'receiver-transmitting', frame);
+  }
+
+  stopSending(frame: Transmission): void {
+    if (this.sending === frame) this.sending = null;
   }
 
   signalStarts(now: Instant, signal: Signal): void {
-    const { signals, sending } = this;
-    if (sending !== null && sending.end > now) spoil(signal, 'receiver-transmitting', sending);
-    signals.push(signal);
-    if (signals.length > 1) {
-      for (const each of signals) this.judge(each);
+    const { sending } = this;
+    if (sending !== null) spoil(signal, 'receiver-transmitting', sending);
+    signal.next = this.first;
+    this.first = signal;
+    if (signal.next !== null) {
+      for (let each: Signal | null = signal; each !== null; each = each.next) this.judge(each);
       // Preambles that start together drown each other before the radio has locked onto either.
       if (this.locked?.loss && now - this.locked.frame.start < CARRIER_SENSE_DELAY) this.locked = null;
     }
@@ -57,9 +64,12 @@ export class Receiver {
 
   /** Returns whether the radio was locked onto this signal. */
   signalEnds(signal: Signal): boolean {
-    const { signals } = this;
-    const last = signals.pop()!;
-    if (last !== signal) signals[signals.indexOf(signal)] = last;
+    if (this.first === signal) this.first = signal.next;
+    else {
+      let before = this.first!;
+      while (before.next !== signal) before = before.next!;
+      before.next = signal.next;
+    }
     if (this.locked !== signal) return false;
     this.locked = null;
     return true;
@@ -69,7 +79,7 @@ export class Receiver {
     if (signal.loss !== null) return;
     let strongest: Signal | null = null;
     let milliwatts = 0;
-    for (const other of this.signals) {
+    for (let other = this.first; other !== null; other = other.next) {
       if (other === signal) continue;
       if (strongest === null || other.strengthDbm > strongest.strengthDbm) strongest = other;
       if (this.captureDb !== null) milliwatts += 10 ** (other.strengthDbm / 10);

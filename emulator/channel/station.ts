@@ -91,6 +91,7 @@ export class Station {
   }
 
   transmissionEnded(frame: Transmission): void {
+    this.receiver.stopSending(frame);
     if (frame !== this.exchange) return;
     if (frame.to === null) this.endExchange(true);
     else this.awaitAck(frame, frame.end + ACK_TIMEOUT, true);

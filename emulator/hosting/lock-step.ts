@@ -17,6 +17,8 @@ import { WaitingFrames } from './waiting-frames.ts';
 /** Inline agents never make the loop wait, so it pauses this often to let signals and the progress bar through. */
 const INSTANTS_BETWEEN_BREATHS = 8192;
 const LONGEST_SLEEP_MS = 50;
+/** Shared and never added to, so that an idle seat keeps no array of its own. */
+const NO_INPUTS: LinkInput[] = [];
 const NO_OUTPUTS: readonly LinkOutput[] = [];
 
 export interface LockStepOptions {
@@ -37,6 +39,13 @@ interface Seat extends Mailbox {
   queuedDeadline: Instant;
 }
 
+/** Returns how many inputs now wait. */
+function addInput(seat: Seat, input: LinkInput): number {
+  if (seat.inputs !== NO_INPUTS) return seat.inputs.push(input);
+  seat.inputs = [input];
+  return 1;
+}
+
 export class LockStep implements Clock {
   private readonly seats: Seat[];
   private readonly deadlines = new FlatQueue<number>();
@@ -51,7 +60,7 @@ export class LockStep implements Clock {
   ) {
     this.seats = Array.from({ length: options.nodes }, (_, node) => ({
       node,
-      inputs: [],
+      inputs: NO_INPUTS,
       outputs: NO_OUTPUTS,
       deadline: NEVER,
       patience: NO_PATIENCE,
@@ -74,7 +83,7 @@ export class LockStep implements Clock {
   post(node: number, input: LinkInput): void {
     const seat = this.seats[node]!;
     if (seat.isDown) return;
-    seat.inputs.push(input);
+    addInput(seat, input);
     this.markDue(seat);
   }
 
@@ -86,7 +95,7 @@ export class LockStep implements Clock {
       wakeAt = this.host.receive(at, node, bytes, signalDbm, field);
     } else {
       const frame = { kind: 'frame', at, bytes, signalDbm, x: field.x(node), y: field.y(node) } as const;
-      if (seat.inputs.push(frame) < MAX_WAITING_FRAMES && seat.patience !== NO_PATIENCE) {
+      if (addInput(seat, frame) < MAX_WAITING_FRAMES && seat.patience !== NO_PATIENCE) {
         seat.waiting ??= new WaitingFrames(seat.patience, seat.deadline);
         wakeAt = seat.waiting.add(frame);
       }
@@ -100,7 +109,7 @@ export class LockStep implements Clock {
     Object.assign(seat, {
       isDown: true,
       isDue: false,
-      inputs: [],
+      inputs: NO_INPUTS,
       patience: NO_PATIENCE,
       waiting: null,
       queuedDeadline: NEVER,
@@ -198,7 +207,7 @@ export class LockStep implements Clock {
     // Applying one answer may post to any agent, so all the mailboxes are emptied first.
     for (const seat of answered) {
       seat.isDue = false;
-      if (seat.inputs.length > 0) seat.inputs = [];
+      seat.inputs = NO_INPUTS;
       seat.waiting = null;
       if (seat.deadline !== seat.queuedDeadline) this.queueDeadline(seat, seat.deadline);
     }

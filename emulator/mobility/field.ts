@@ -1,17 +1,17 @@
 /**
  * Where every node is now, and who is near whom, without a scan of all nodes. Nodes are filed in a grid of cells.
- * A node is filed again only when its leg ends or it may have strayed `slack` from where it was filed.
+ * A node is filed again only when its leg ends or it has strayed `slack` beyond its cell.
  */
 import FlatQueue from 'flatqueue';
 import type { Point } from '../../src/geometry.ts';
 import { type Instant, SECOND, toSeconds } from '../../src/time.ts';
-import type { Leg, Track } from './track.ts';
+import type { Track } from './track.ts';
 
 const SLACK_SHARE = 0.15;
 /** Cell coordinates wrap at this, so that a key stays a small integer. Cells that share a key only cost time. */
 const WRAP = 0x7fff;
-/** Per node: the leg's start time, its position then, and its velocity. */
-const STRIDE = 5;
+/** Per node: the leg's start time, its position then, its velocity, and its end. */
+const STRIDE = 6;
 
 /** The result of a search, in order of node id. It is overwritten by the next search. */
 export interface Neighbours {
@@ -34,7 +34,6 @@ export class Field {
   private readonly refilings = new FlatQueue<number>();
   /** The current legs, packed, because a search reads some forty of them for each frame. */
   private readonly motion: Float64Array;
-  private readonly legs: Leg[] = [];
   /** The cell that each node is filed in; −1 while it is away. */
   private readonly cellOf: Int32Array;
   private readonly found: Neighbours;
@@ -143,19 +142,26 @@ export class Field {
   }
 
   private file(node: number): void {
-    const leg = this.tracks[node]!.legAt(this.seconds);
-    if (leg !== this.legs[node])
-      this.motion.set([leg.start, leg.x, leg.y, leg.velocityX, leg.velocityY], node * STRIDE);
-    this.legs[node] = leg;
-    const column = Math.floor(this.x(node) / this.cellSize);
-    this.moveToCell(node, leg.present ? cellKey(column, Math.floor(this.y(node) / this.cellSize)) : -1);
-    const due = this.nextFiling(leg);
+    const { motion, cellSize, seconds } = this;
+    const at = node * STRIDE;
+    let isPresent = this.isPresent(node);
+    if (seconds >= motion[at + 5]!) {
+      const leg = this.tracks[node]!.legAt(seconds);
+      motion.set([leg.start, leg.x, leg.y, leg.velocityX, leg.velocityY, leg.end], at);
+      isPresent = leg.present;
+    }
+    const x = this.x(node);
+    const y = this.y(node);
+    this.moveToCell(node, isPresent ? cellKey(Math.floor(x / cellSize), Math.floor(y / cellSize)) : -1);
+    const straying = Math.min(this.timeToStray(x, motion[at + 3]!), this.timeToStray(y, motion[at + 4]!));
+    const due = Math.min(motion[at + 5]!, seconds + Math.max(straying, 0.5 / SECOND));
     if (due !== Number.POSITIVE_INFINITY) this.refilings.push(node, due);
   }
 
-  private nextFiling(leg: Leg): number {
-    const straying = this.slack / Math.sqrt(leg.velocityX ** 2 + leg.velocityY ** 2);
-    return Math.min(leg.end, this.seconds + Math.max(straying, 0.5 / SECOND));
+  /** Along one axis. */
+  private timeToStray(position: number, velocity: number): number {
+    const inside = position - Math.floor(position / this.cellSize) * this.cellSize;
+    return ((velocity > 0 ? this.cellSize - inside : inside) + this.slack) / Math.abs(velocity);
   }
 
   private moveToCell(node: number, key: number): void {

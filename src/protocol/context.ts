@@ -47,7 +47,9 @@ export class Context {
   readonly timers = new Timers();
   now: Instant = 0;
   position: Position | null = null;
-  outputs: Output[] = [];
+  outputs: Output[] | null = null;
+  /** Kept by `Holdings`, so that relaying a query need not look there. */
+  copiesHeld = 0;
   private serial: number;
 
   constructor(options: NodeOptions) {
@@ -73,16 +75,21 @@ export class Context {
     return this.timers.set(kind, this.now + Math.round(delay), run);
   }
 
+  emit(output: Output): void {
+    if (this.outputs === null) this.outputs = [output];
+    else this.outputs.push(output);
+  }
+
   send(to: NodeId | null, message: Message): void {
-    this.outputs.push({ kind: 'send', to, bytes: encodeFrame(message) });
+    this.emit({ kind: 'send', to, bytes: encodeFrame(message) });
   }
 
   report(event: OutcomeEvent): void {
-    this.outputs.push({ kind: 'event', event });
+    this.emit({ kind: 'event', event });
   }
 
   detail(event: DetailEvent): void {
-    if (this.detailed) this.outputs.push({ kind: 'event', event });
+    if (this.detailed) this.emit({ kind: 'event', event });
   }
 
   discard(message: Message, reason: DiscardReason): void {

@@ -27,6 +27,8 @@ export interface HeldRelay {
   timer: Timer;
 }
 
+const NONE_HELD: readonly HeldRelay[] = [];
+
 export function isSameFlood(a: Flooded, b: Pick<Flooded, 'origin' | 'serial' | 'attempt'>): boolean {
   return a.origin === b.origin && a.serial === b.serial && a.attempt === b.attempt;
 }
@@ -36,7 +38,8 @@ export function positionOnAir({ position }: Context): number[] | null {
 }
 
 export class Forwarding {
-  readonly held: HeldRelay[] = [];
+  /** Replaced, not changed, so that an idle node keeps no storage for it. */
+  held = NONE_HELD;
   readonly seen = new Recent(FLOOD_MEMORY, FLOODS_REMEMBERED);
   private readonly relayLimit = new RateLimit(MAX_RELAYS_PER_SECOND);
   private readonly forwardLimit = new RateLimit(MAX_FORWARDS_PER_SECOND);
@@ -65,7 +68,7 @@ export class Forwarding {
       if (age >= MEMORY_AFTER_A_COPY) this.seen.add(context.now, flood.origin, flood.serial, flood.attempt);
       if (age === NEVER) return true;
     }
-    const held = this.held.length === 0 ? undefined : this.held.find((relay) => isSameFlood(relay.flood, flood));
+    const held = this.held === NONE_HELD ? undefined : this.held.find((relay) => isSameFlood(relay.flood, flood));
     // A frame that the network delivered twice does not show that anyone else has relayed it.
     const silenced = held !== undefined && senderOf(held.flood) !== senderOf(flood);
     if (silenced) this.release(held);
@@ -86,7 +89,7 @@ export class Forwarding {
         this.rebroadcast(flood);
       });
       const held: HeldRelay = { flood, timer };
-      this.held.push(held);
+      this.held = this.held === NONE_HELD ? [held] : [...this.held, held];
     } else {
       context.after('relay', Math.floor(draw * PLAIN_JITTER), () => this.rebroadcast(flood));
     }
@@ -105,7 +108,7 @@ export class Forwarding {
 
   private release(held: HeldRelay): void {
     this.context.timers.cancel(held.timer);
-    this.held.splice(this.held.indexOf(held), 1);
+    this.held = this.held.length === 1 ? NONE_HELD : this.held.filter((other) => other !== held);
   }
 
   private rebroadcast(flood: Flooded): void {

@@ -29,7 +29,7 @@ export class Holdings {
 
   /** The copy of this name, if it is fit to serve. */
   servable(name: string): Copy | null {
-    const copy = this.copies.size === 0 ? undefined : this.copies.get(name);
+    const copy = this.copies.get(name);
     return copy?.canServe(this.context.now) ? copy : null;
   }
 
@@ -47,6 +47,7 @@ export class Holdings {
     const { name, version } = copy.item;
     copy.wholePeriod = reason !== 'restored' && record.storeFor === this.storageTime;
     this.copies.set(name, copy);
+    this.context.copiesHeld = this.copies.size;
     this.watchPeriod(copy);
     this.watchValidity(copy);
     this.context.report({ event: 'acquired', copy: copy.id, name, version, reason, from });
@@ -91,6 +92,7 @@ export class Holdings {
     this.context.timers.cancel(copy.storageTimer);
     this.context.timers.cancel(copy.validityTimer);
     this.copies.delete(copy.item.name);
+    this.context.copiesHeld = this.copies.size;
     this.context.report({ event: 'released', copy: copy.id, name: copy.item.name, reason });
   }
 

@@ -61,7 +61,7 @@ export class Origin {
     if (waiters === undefined) {
       waiters = [];
       this.downloading.set(name, waiters);
-      this.context.outputs.push({ kind: 'download', name, held: this.holdings.copies.get(name)?.item ?? null });
+      this.context.emit({ kind: 'download', name, held: this.holdings.copies.get(name)?.item ?? null });
     }
     return waiters;
   }

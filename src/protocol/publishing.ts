@@ -96,7 +96,7 @@ export class Publishing {
       data,
       'published',
     );
-    context.outputs.push({ kind: 'published', ticket: idOf(context.id, serial), item: copy?.item ?? null });
+    context.emit({ kind: 'published', ticket: idOf(context.id, serial), item: copy?.item ?? null });
     if (copy !== null) this.announce(copy, NOTICES);
   }
 

@@ -16,7 +16,9 @@ export interface Sighting {
  * searched from the end rather than a Set of string keys.
  */
 export class Recent {
+  /** It never shrinks, which would only make garbage; `used` says how much of it counts. */
   private readonly entries: number[] = [];
+  private used = 0;
 
   constructor(
     private readonly lifetime: Duration,
@@ -31,7 +33,7 @@ export class Recent {
   ageOf(now: Instant, node: NodeId, serial: number, attempt: number): Duration {
     const { entries } = this;
     const oldest = now - this.lifetime;
-    for (let at = entries.length - STRIDE; at >= 0 && entries[at]! > oldest; at -= STRIDE) {
+    for (let at = this.used - STRIDE; at >= 0 && entries[at]! > oldest; at -= STRIDE) {
       if (entries[at + 1] === node && entries[at + 2] === serial && entries[at + 3] === attempt)
         return now - entries[at]!;
     }
@@ -42,7 +44,7 @@ export class Recent {
   latest(since: Instant, count: number): Sighting[] {
     const { entries } = this;
     const sightings: Sighting[] = [];
-    for (let at = entries.length - STRIDE; at >= 0 && sightings.length < count; at -= STRIDE) {
+    for (let at = this.used - STRIDE; at >= 0 && sightings.length < count; at -= STRIDE) {
       const seenAt = entries[at]!;
       if (seenAt <= since) break;
       sightings.push({ seenAt, origin: entries[at + 1]!, serial: entries[at + 2]!, attempt: entries[at + 3]! });
@@ -52,13 +54,16 @@ export class Recent {
 
   add(now: Instant, node: NodeId, serial: number, attempt = 0): void {
     const { entries } = this;
-    const half = STRIDE * Math.floor(entries.length / STRIDE / 2);
-    const full = entries.length >= this.capacity * STRIDE;
+    const half = STRIDE * Math.floor(this.used / STRIDE / 2);
+    const full = this.used >= this.capacity * STRIDE;
     // The older half goes at once, so that the cost of moving the rest is spread thin.
     if (full || (half > 0 && entries[half - STRIDE]! <= now - this.lifetime)) {
-      entries.copyWithin(0, half);
-      entries.length -= half;
+      this.used -= half;
+      for (let at = 0; at < this.used; at++) entries[at] = entries[at + half]!;
     }
-    entries.push(now, node, serial, attempt);
+    entries[this.used++] = now;
+    entries[this.used++] = node;
+    entries[this.used++] = serial;
+    entries[this.used++] = attempt;
   }
 }

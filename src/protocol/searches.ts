@@ -151,7 +151,7 @@ export class Searches {
     search.timer = context.after('search', attempt.timeout, () => this.tryAgain(search));
     if (mode.needs === 'location-service') {
       search.unlocated = attempt;
-      context.outputs.push({ kind: 'locate', serial: search.serial, name: search.name });
+      context.emit({ kind: 'locate', serial: search.serial, name: search.name });
     } else if (mode.needs === 'position' && context.position === null) {
       search.failure = 'no-position';
     } else {
@@ -255,7 +255,7 @@ export class Searches {
     const { id: request, attempts } = search;
     this.close(search);
     if (source === 'replica' && this.solved.push(search) > SOLVED_REMEMBERED) this.solved.shift();
-    context.outputs.push({ kind: 'deliver', request, item, data });
+    context.emit({ kind: 'deliver', request, item, data });
     context.report({ event: 'solved', request, age: context.now - search.issuedAt, source, attempts });
   }
 

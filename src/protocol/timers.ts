@@ -25,38 +25,50 @@ export interface Timer {
   readonly kind: TimerKind;
   readonly at: Instant;
   readonly run: () => void;
+  next: Timer | null;
 }
 
-/** A node has a handful of timers, so a sorted list beats a heap. Timers due together run in the order set. */
+/**
+ * A node has a handful of timers, so a sorted list beats a heap. It is linked, since an array's storage would outlive
+ * the timers in it, in every one of many thousand nodes. Timers due together run in the order set.
+ */
 export class Timers {
-  /** Latest first. */
-  private readonly pending: Timer[] = [];
+  private first: Timer | null = null;
 
   get deadline(): Instant {
-    const count = this.pending.length;
-    return count === 0 ? NEVER : this.pending[count - 1]!.at;
+    return this.first === null ? NEVER : this.first.at;
   }
 
   /** What the deadline would be if this timer were cancelled. */
   deadlineWithout(timer: Timer): Instant {
-    return this.pending.findLast((other) => other !== timer)?.at ?? NEVER;
+    return (this.first === timer ? timer.next : this.first)?.at ?? NEVER;
   }
 
   set(kind: TimerKind, at: Instant, run: () => void): Timer {
-    const { pending } = this;
-    const timer = { kind, at, run };
-    let index = pending.length;
-    for (; index > 0 && pending[index - 1]!.at <= at; index--) pending[index] = pending[index - 1]!;
-    pending[index] = timer;
+    let before: Timer | null = null;
+    let next = this.first;
+    for (; next !== null && next.at <= at; next = next.next) before = next;
+    const timer = { kind, at, run, next };
+    if (before === null) this.first = timer;
+    else before.next = timer;
     return timer;
   }
 
   cancel(timer: Timer | null): void {
-    const index = timer === null ? -1 : this.pending.lastIndexOf(timer);
-    if (index >= 0) this.pending.splice(index, 1);
+    if (timer === null) return;
+    if (this.first === timer) this.first = timer.next;
+    else {
+      let before = this.first;
+      while (before !== null && before.next !== timer) before = before.next;
+      if (before !== null) before.next = timer.next;
+    }
+    timer.next = null;
   }
 
   runDue(now: Instant): void {
-    while (this.deadline <= now) this.pending.pop()!.run();
+    for (let timer = this.first; timer !== null && timer.at <= now; timer = this.first) {
+      this.cancel(timer);
+      timer.run();
+    }
   }
 }
