@@ -1,4 +1,5 @@
 /** The agent as the emulator spawns it: `main.ts` without the command line, which hundreds would parse for nothing. */
+import './emulated/frugal-engine.ts';
 import { parseSpawnedArguments, runSpawnedAgent } from './emulated/spawned-agent.ts';
 import { reportError, UsageError } from './errors.ts';
 

@@ -6,19 +6,6 @@ import { packageFile } from '../package-files.ts';
 
 const ERROR_OUTPUT_KEPT = 4000;
 
-/**
- * An agent's heap is tiny, it wakes a few hundred times in a run, and hundreds share the cores. Helper threads,
- * compilers and collections made to give memory back would all cost more than they return.
- */
-const NODE_FLAGS = [
-  '--max-semi-space-size=1',
-  '--v8-pool-size=1',
-  '--single-threaded',
-  '--no-memory-reducer',
-  '--no-opt',
-  '--no-sparkplug',
-];
-
 export class AgentProcess {
   readonly pid: number | undefined;
   /** Resolves, with how it happened, when the process has ended. */
@@ -28,7 +15,7 @@ export class AgentProcess {
 
   constructor(seat: SpawnedSeat, token: string) {
     const program = packageFile('dist', 'spawned', 'driftcast-agent.cjs');
-    this.child = execa(process.execPath, [...NODE_FLAGS, program, ...spawnedArguments(seat)], {
+    this.child = execa(process.execPath, [program, ...spawnedArguments(seat)], {
       // Inherited variables such as NODE_OPTIONS or NODE_EXTRA_CA_CERTS would slow every start.
       extendEnv: false,
       env: { [TOKEN_VARIABLE]: token },

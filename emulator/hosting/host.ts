@@ -1,4 +1,4 @@
-import type { Patience } from '../../src/protocol/patience.ts';
+import type { HoldOffRule, Patience } from '../../src/protocol/patience.ts';
 import type { Instant } from '../../src/time.ts';
 import type { LinkInput, LinkOutput, Welcome } from '../../src/wire/link.ts';
 import type { Field } from '../mobility/field.ts';
@@ -10,6 +10,7 @@ export interface Mailbox {
   outputs: readonly LinkOutput[];
   deadline: Instant;
   patience: Patience;
+  holdOff: HoldOffRule | null;
 }
 
 export interface LinkCounters {

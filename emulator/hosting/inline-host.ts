@@ -48,7 +48,9 @@ export class InlineHost implements Host {
       const outputs = node.takeOutputs();
       mailbox.outputs = outputs.every(isForEmulator) ? outputs : outputs.filter(isForEmulator);
       mailbox.deadline = node.deadline;
-      if (this.delivery === 'patient') mailbox.patience = node.patience;
+      if (this.delivery !== 'patient') continue;
+      mailbox.patience = node.patience;
+      mailbox.holdOff ??= node.holdOffRule;
     }
   }
 

@@ -64,6 +64,7 @@ export class LockStep implements Clock {
       outputs: NO_OUTPUTS,
       deadline: NEVER,
       patience: NO_PATIENCE,
+      holdOff: null,
       waiting: null,
       isDue: false,
       isDown: false,
@@ -96,7 +97,7 @@ export class LockStep implements Clock {
     } else {
       const frame = { kind: 'frame', at, bytes, signalDbm, x: field.x(node), y: field.y(node) } as const;
       if (addInput(seat, frame) < MAX_WAITING_FRAMES && seat.patience !== NO_PATIENCE) {
-        seat.waiting ??= new WaitingFrames(seat.patience, seat.deadline);
+        seat.waiting ??= new WaitingFrames(seat.patience, seat.holdOff, seat.deadline);
         wakeAt = seat.waiting.add(frame);
       }
     }

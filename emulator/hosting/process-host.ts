@@ -108,7 +108,8 @@ export class ProcessHost implements Host {
     this.unanswered.delete(seat);
     waiting.mailbox.outputs = answer.outputs;
     waiting.mailbox.deadline = answer.deadline;
-    waiting.mailbox.patience = answer.patience;
+    waiting.mailbox.patience = answer;
+    if (answer.holdOff !== null) waiting.mailbox.holdOff = answer.holdOff;
     this.rejectedByAgent[seat] = answer.rejected;
     this.sendMore(this.round!);
     return true;

@@ -31,12 +31,14 @@ export class WaitingFrames {
 
   constructor(
     private readonly patience: Patience,
+    private readonly holdOffRule: HoldOffRule | null,
     private deadline: Instant,
   ) {}
 
   /** When the agent must be woken, now that this frame waits for it too. */
   add(frame: Frame): Instant {
-    const { holdOff, rules } = this.patience;
+    const { delays, rules } = this.patience;
+    const holdOff = delays === null ? null : this.holdOffRule;
     const { at, bytes } = frame;
     const rule = rules.find(({ prefix, until }) => at < until && startsWith(bytes, prefix));
     if (rule !== undefined && rule.deadline > this.deadline) this.deadline = rule.deadline;
@@ -46,8 +48,10 @@ export class WaitingFrames {
   }
 
   private holdOff({ at, bytes, signalDbm }: Frame, holdOff: HoldOffRule, rule: CanWait | undefined): void {
-    const { delays, strongDbm, strongDelay, weakDbm, weakDelay } = holdOff;
-    const delay = delays[this.matched++];
+    const { strongDbm, strongDelay, weakDbm, weakDelay } = holdOff;
+    const delays = this.patience.delays!;
+    const place = 2 * this.matched++;
+    const delay = place + 1 < delays.length ? delays[place]! * 256 + delays[place + 1]! : undefined;
     const key = keyOf(bytes, holdOff);
     const first = this.firsts.find((other) => other.key === key && at - other.at < holdOff.memory);
     if (first !== undefined) {

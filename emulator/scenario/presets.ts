@@ -1,6 +1,8 @@
 /** The scenarios that have a name. Each states only how it differs from the defaults. */
+
 import type { z } from 'zod';
 import { UsageError } from '../../node-agent/errors.ts';
+import { RECOMMENDED } from '../../src/protocol/settings.ts';
 import { folded } from './key-path.ts';
 import { shown } from './problems.ts';
 import type { scenarioSchema } from './schema.ts';
@@ -20,6 +22,11 @@ export const DEFAULT_PRESET: Preset = {
 
 export const PRESETS: readonly Preset[] = [
   DEFAULT_PRESET,
+  {
+    name: 'recommended',
+    description: "The paper's network under the devices' defaults: ring access and proportional replication.",
+    overrides: { access: RECOMMENDED.access, replication: { ...RECOMMENDED.replication, keepLast: true } },
+  },
   {
     name: 'demo',
     description: "The paper's network for 1,200 s, with statistics from 800 s.",

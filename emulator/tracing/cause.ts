@@ -24,7 +24,9 @@ function lossCause(stage: Cause['stage'], what: string, loss: LogEvent): Cause {
 }
 
 function causeOnTheWayBack({ node: asker }: Story, hops: Hop[], devices: number[] | null): Cause {
-  const broken = hops.findLast(({ loss, arrivals }) => loss !== null || arrivals === 0);
+  const broken = hops.findLast(
+    ({ loss, arrivals }) => (loss !== null && loss.reason !== 'surplus-offer') || arrivals === 0,
+  );
   if (broken === undefined) {
     const { message, to } = hops.at(-1)!;
     const text =

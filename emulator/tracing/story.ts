@@ -107,7 +107,7 @@ function noteUnicast({ hops }: Attempt, line: LogEvent): void {
   } else if (event === 'rx') {
     if (!line.duplicate) hop.arrivals++;
     hop.loss = null;
-  } else if (line.reason !== 'retry-limit' && line.reason !== 'duplicate') {
+  } else if (!['retry-limit', 'duplicate'].includes(line.reason ?? '')) {
     // A sender gives up because of what happened at the receiver, which is the better explanation.
     hop.loss = line;
   }

@@ -33,6 +33,7 @@ const LOSSES = new Map<string, (loss: LogEvent) => string>([
   ['queue-expired', () => "it waited too long in the sender's queue"],
   ['sender-off', () => 'its sender had crashed or left'],
   ['no-copy', ({ node }) => `node ${node} no longer held the copy`],
+  ['surplus-offer', ({ node }) => `node ${node} had already passed on another offer`],
   ['unwanted', ({ node }) => `node ${node} no longer wanted it`],
 ]);
 

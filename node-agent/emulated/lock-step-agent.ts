@@ -15,6 +15,7 @@ export function runInLockStep(link: EmulatorLink, welcome: Welcome): void {
     if (wake.sequence !== answered + 1) return;
     link.rejected += wakeNode(node, wake.now, { x: wake.x, y: wake.y }, wake.inputs);
     answered = wake.sequence;
+    const { rules, delays } = node.patience;
     lastAnswer = link.send({
       kind: 'answer',
       seat: welcome.seat,
@@ -22,7 +23,9 @@ export function runInLockStep(link: EmulatorLink, welcome: Welcome): void {
       deadline: node.deadline,
       rejected: link.rejected,
       outputs: node.takeOutputs().filter(isForEmulator),
-      patience: node.patience,
+      rules,
+      delays,
+      holdOff: answered === 1 ? node.holdOffRule : null,
     });
   };
 }

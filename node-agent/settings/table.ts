@@ -1,6 +1,8 @@
 /** Every setting of `driftcast-agent run`. Each is a flag, and a key of the settings file. */
+
 import { ACCESS_MODE_NAMES } from '../../src/protocol/access/modes.ts';
 import { POLICY_NAMES } from '../../src/protocol/policies/policies.ts';
+import { RECOMMENDED } from '../../src/protocol/settings.ts';
 import { MAX_HOPS } from '../../src/wire/limits.ts';
 import { numberOption } from '../command-line.ts';
 import { bytes, choice, folderUrl, hostAndPort, location, point, type Reader, words, yesOrNo } from './values.ts';
@@ -78,22 +80,27 @@ export const SETTINGS = {
   mode: {
     argument: '<mode>',
     read: choice(ACCESS_MODE_NAMES),
-    fallback: 'ring',
+    fallback: RECOMMENDED.access.mode,
     about: 'how to find a replica: ring, flooding, selective or scanning',
   },
   maxHops: {
     argument: '<count>',
     read: numberOption(1, MAX_HOPS, 'whole'),
-    fallback: '16',
+    fallback: String(RECOMMENDED.access.maxHops),
     about: 'how far a query travels',
   },
   attempts: {
     argument: '<count>',
     read: numberOption(1, 100, 'whole'),
-    fallback: '10',
+    fallback: String(RECOMMENDED.access.attempts),
     about: 'queries at full range before giving up',
   },
-  timeout: { argument: '<seconds>', read: seconds, fallback: '0.5', about: 'wait for an answer to each of them' },
+  timeout: {
+    argument: '<seconds>',
+    read: seconds,
+    fallback: String(RECOMMENDED.access.timeout),
+    about: 'wait for an answer to each of them',
+  },
   sectors: {
     argument: '<count>',
     read: numberOption(1, 360, 'whole'),
@@ -110,7 +117,7 @@ export const SETTINGS = {
   policy: {
     argument: '<policy>',
     read: choice(POLICY_NAMES),
-    fallback: 'threshold',
+    fallback: RECOMMENDED.replication.policy,
     about: `what to do with a copy when its time ends: ${POLICY_NAMES.join(', ')}`,
   },
   storageTime: { argument: '<seconds>', read: seconds, fallback: '100', about: 'how long a copy stays' },

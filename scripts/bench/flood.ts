@@ -2,11 +2,13 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
+import { Emulation } from '../../emulator/emulation.ts';
 import { loadTracks } from '../../emulator/mobility/models.ts';
 import { pointOn } from '../../emulator/mobility/track.ts';
 import { resolveScenario } from '../../emulator/scenario/load.ts';
+import type { Observer } from '../../emulator/world/observer.ts';
 import { decimal } from '../../node-agent/format.ts';
-import { below, exponential, SeededRandom } from '../../src/random.ts';
+import { toSeconds } from '../../src/time.ts';
 import { inScratchFolder, measureRun, median } from './measure.ts';
 
 const NODES = 320;
@@ -35,12 +37,22 @@ async function movements(): Promise<string> {
   return `${lines.join('\n')}\n`;
 }
 
-function floods(): { at: number; node: number }[] {
-  const random = new SeededRandom(1, 'floods');
-  const list = [];
-  for (let at = exponential(random, NODES * RATE); at < SECONDS; at += exponential(random, NODES * RATE)) {
-    list.push({ at: Number(at.toFixed(6)), node: below(random, NODES) });
-  }
+/** The floods that our run will start, for ns-2 to start too. */
+async function floods(): Promise<{ at: number; node: number }[]> {
+  const list: { at: number; node: number }[] = [];
+  const ignore = (): void => {};
+  const observer: Observer = {
+    ...{ transmitted: ignore, received: ignore, lost: ignore, abandoned: ignore, switched: ignore },
+    reported(now, node, { event }) {
+      if (event === 'request') list.push({ at: toSeconds(now), node });
+    },
+  };
+  const scenario = resolveScenario({
+    duration: SECONDS,
+    demand: [{ rate: RATE }],
+    replication: { initialReplicas: 0 },
+  });
+  await new Emulation(scenario, { observers: [observer] }).run();
   return list;
 }
 
@@ -58,7 +70,7 @@ export function floodJob(repeats: number): Promise<string[]> {
     if ((await execa('bash', ['-c', 'command -v ns'], { reject: false })).failed)
       return ['Flood job: skipped, since ns-2 is not installed (Debian: apt-get install ns2)'];
     const [file, requestsFile] = [join(folder, 'movements.tcl'), join(folder, 'floods.tcl')];
-    const requests = floods();
+    const requests = await floods();
     writeFileSync(file, await movements());
     writeFileSync(
       requestsFile,
@@ -69,8 +81,7 @@ export function floodJob(repeats: number): Promise<string[]> {
       duration: SECONDS,
       mobility: { file },
       access,
-      requests,
-      demand: [],
+      demand: [{ rate: RATE }],
       'content.name': NAME,
       'replication.initialReplicas': 0,
     };

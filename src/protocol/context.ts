@@ -50,6 +50,8 @@ export class Context {
   outputs: Output[] | null = null;
   /** Kept by `Holdings`, so that relaying a query need not look there. */
   copiesHeld = 0;
+  /** When it last started a query of its own. */
+  askedAt: Instant = Number.NEGATIVE_INFINITY;
   private serial: number;
 
   constructor(options: NodeOptions) {

@@ -12,6 +12,7 @@ export type DiscardReason =
   | 'selective-silence'
   | 'unknown-mode'
   | 'rate-limit'
+  | 'surplus-offer'
   | 'misrouted'
   | 'no-copy'
   | 'bad-hash'

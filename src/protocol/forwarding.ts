@@ -2,7 +2,7 @@
 
 import { below, mix } from '../random.ts';
 import { type Duration, MILLISECOND, NEVER, SECOND } from '../time.ts';
-import type { Flooded, Routed } from '../wire/air.ts';
+import type { Flooded, MessageOfKind, NodeId, Routed } from '../wire/air.ts';
 import type { Context } from './context.ts';
 import { idOf } from './events.ts';
 import { hopsOf, senderOf } from './labels.ts';
@@ -46,6 +46,7 @@ export class Forwarding {
 
   private readonly salt: number;
   private queriesHeard = 0;
+  private lastOffer: { asker: NodeId; serial: number; attempt: number; version: number } | null = null;
 
   constructor(private readonly context: Context) {
     this.salt = below(context.random, 2 ** 31);
@@ -101,8 +102,19 @@ export class Forwarding {
     const next = message.route[message.hop + 1];
     if (message.route[message.hop] !== context.id) context.discard(message, 'misrouted');
     else if (next === undefined) return true;
+    else if (message.kind === 'offer' && this.isSurplus(message)) context.discard(message, 'surplus-offer');
     else if (!this.forwardLimit.allows(context.now)) context.discard(message, 'rate-limit');
     else context.send(next, { ...message, hop: message.hop + 1 });
+    return false;
+  }
+
+  /** The asker fetches from one replica, so a relay passes on only the first offer, or one of a later version. */
+  private isSurplus({ route, serial, attempt, version }: MessageOfKind<'offer'>): boolean {
+    const asker = route.at(-1)!;
+    const last = this.lastOffer;
+    if (last?.asker === asker && last.serial === serial && last.attempt === attempt && version <= last.version)
+      return true;
+    this.lastOffer = { asker, serial, attempt, version };
     return false;
   }
 

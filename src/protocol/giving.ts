@@ -58,7 +58,8 @@ export class Giving {
     const { context } = this;
     const { replication } = context.settings;
     const load = copy.wholePeriod ? copy.load : null;
-    const wanted = load === null ? 1 : POLICIES[replication.policy](load, replication, context.random);
+    const wanted =
+      load === null ? 1 : POLICIES[replication.policy](load, replication, context.random, copy.marked || copy.pinned);
     // A pinned copy stays, and so does not count as passed on; a mark that it still carries leaves on a new copy.
     const copies = Math.max(wanted, Number(copy.pinned) + Number(copy.marked));
     const decision = copies === 0 ? 'drop' : copies === 1 ? 'hand-over' : 'replicate';

@@ -14,7 +14,7 @@ import { Forwarding } from './forwarding.ts';
 import { describeItem } from './item.ts';
 import { routeBack } from './labels.ts';
 import type { OriginAnswer } from './origin.ts';
-import { type Patience, patienceOf } from './patience.ts';
+import { type HoldOffRule, holdOffRuleOf, type Patience, patienceOf } from './patience.ts';
 import { Roles } from './roles.ts';
 import type { Progress } from './searches.ts';
 import type { CopyRecord } from './store.ts';
@@ -55,6 +55,11 @@ export class ProtocolNode {
   /** The frames that may be held back until the next input. A host is free to ignore this. */
   get patience(): Patience {
     return patienceOf(this.context, this.forwarding, this.context.copiesHeld > 0);
+  }
+
+  /** The part of `patience` that never changes. */
+  get holdOffRule(): HoldOffRule {
+    return holdOffRuleOf(this.context.settings);
   }
 
   get openRequests(): Progress[] {

@@ -10,6 +10,7 @@ import { queryPrefix } from '../wire/air.ts';
 import type { Context } from './context.ts';
 import { type Forwarding, isSameFlood, MEMORY_AFTER_A_COPY, PLAIN_JITTER } from './forwarding.ts';
 import { EDGE, NEAR, WINDOW } from './pgb.ts';
+import type { Settings } from './settings.ts';
 
 /** Floods rarely overlap at one node, so a rule for each older one would cost more than it saves. */
 const FLOODS_NAMED = 2;
@@ -30,9 +31,7 @@ export interface HoldOffRule {
   prefix: Uint8Array;
   keyAt: number;
   keyValues: number;
-  /** How long the first of these frames can wait, the second, and so on, */
-  delays: Duration[];
-  /** and how much longer if its signal is above `strongDbm` or below `weakDbm`. */
+  /** Such a frame can wait its entry in `delays`, and this much longer if its signal is above or below these. */
   strongDbm: number;
   strongDelay: Duration;
   weakDbm: number;
@@ -46,10 +45,11 @@ export interface HoldOffRule {
 /** Holds until the node's next input. A frame that one of `rules` covers needs no wake-up at all. */
 export interface Patience {
   rules: CanWait[];
-  holdOff: HoldOffRule | null;
+  /** Null if the hold-off rule does not apply now. Two bytes, high first, for the next frame, then the one after, and so on. */
+  delays: Uint8Array | null;
 }
 
-export const NO_PATIENCE: Patience = { rules: [], holdOff: null };
+export const NO_PATIENCE: Patience = { rules: [], delays: null };
 /** So many frames of the largest size still fit in one datagram. */
 export const MAX_WAITING_FRAMES = 32;
 
@@ -62,22 +62,17 @@ export function patienceOf(context: Context, forwarding: Forwarding, holdsCopies
   // A holder may have to answer a query at once.
   return {
     rules: handledQueries(context, forwarding, holdsCopies),
-    holdOff: holdsCopies ? null : newQueries(context, forwarding),
+    delays: holdsCopies ? null : delaysOf(context, forwarding),
   };
 }
 
 /** All that a node with no copy does with a new query is to relay it after a hold-off, unless another node does. */
-function newQueries({ settings: { access, radio } }: Context, forwarding: Forwarding): HoldOffRule {
-  const window = access.pgb ? WINDOW : PLAIN_JITTER;
-  const delays: Duration[] = [];
-  for (let frame = 1; frame < MAX_WAITING_FRAMES; frame++)
-    delays.push(Math.floor(forwarding.drawAhead(frame) * window));
+export function holdOffRuleOf({ access, radio }: Settings): HoldOffRule {
   return {
     prefix: ANY_QUERY,
     // After `lastHop` come the origin, serial and attempt.
     keyAt: ANY_QUERY.length + 1,
     keyValues: 3,
-    delays,
     strongDbm: radio.nearDbm,
     strongDelay: access.pgb ? NEAR * WINDOW : 0,
     weakDbm: radio.edgeDbm,
@@ -85,6 +80,17 @@ function newQueries({ settings: { access, radio } }: Context, forwarding: Forwar
     memory: MEMORY_AFTER_A_COPY,
     cancels: access.pgb,
   };
+}
+
+function delaysOf({ settings }: Context, forwarding: Forwarding): Uint8Array {
+  const window = settings.access.pgb ? WINDOW : PLAIN_JITTER;
+  const delays = new Uint8Array(2 * MAX_WAITING_FRAMES);
+  for (let frame = 0; frame < MAX_WAITING_FRAMES; frame++) {
+    const delay = Math.floor(forwarding.drawAhead(frame + 1) * window);
+    delays[2 * frame] = delay >> 8;
+    delays[2 * frame + 1] = delay;
+  }
+  return delays;
 }
 
 /** The first rule that matches a frame applies. */
@@ -98,7 +104,8 @@ function handledQueries(context: Context, forwarding: Forwarding, holdsCopies: b
       rules.push({ prefix, until: flood.seenAt + MEMORY_AFTER_A_COPY, deadline });
     }
   }
-  rules.push({ prefix: queryPrefix(false, context.id), until: NEVER, deadline: 0 });
+  if (context.askedAt > context.now - NAMED_FOR)
+    rules.push({ prefix: queryPrefix(false, context.id), until: NEVER, deadline: 0 });
   // A query at its hop limit matters only to a node that could serve it.
   if (!holdsCopies) rules.push(LAST_HOP);
   return rules;

@@ -169,6 +169,7 @@ export class Searches {
       context.detail({ event: 'attempt', request: search.id, attempt, maxHops, ...scope });
     }
     if (target === null) return;
+    context.askedAt = context.now;
     const position = positionOnAir(context);
     context.send(null, {
       kind: 'query',

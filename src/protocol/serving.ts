@@ -1,5 +1,6 @@
 /** The replica's side of a request: answering queries, sending paced chunks, and counting the load. */
-import { type Duration, SECOND } from '../time.ts';
+import { below } from '../random.ts';
+import { type Duration, MILLISECOND, SECOND } from '../time.ts';
 import type { Item, MessageOfKind, NodeId, Query } from '../wire/air.ts';
 import { CHUNK_BYTES } from '../wire/limits.ts';
 import type { AccessMode } from './access/access-mode.ts';
@@ -20,6 +21,9 @@ const FETCH_MEMORY: Duration = 3600 * SECOND;
 const FETCHES_REMEMBERED = 512;
 /** In a chain, about one hop in three can transmit at a time. */
 const HOPS_SHARING_THE_AIR = 3;
+
+/** Replicas that hear one frame would otherwise answer in the same instant, and collide. */
+const OFFER_JITTER: Duration = 3 * MILLISECOND;
 
 type Fetch = MessageOfKind<'fetch'>;
 
@@ -72,7 +76,11 @@ export class Serving {
       hops: hopsOf(query),
       copy: copy.id,
     });
-    context.send(route[1]!, data === null ? { kind: 'offer', ...header } : { kind: 'reply', ...header, data });
+    if (data !== null) context.send(route[1]!, { kind: 'reply', ...header, data });
+    else
+      context.after('offer', below(context.random, OFFER_JITTER), () =>
+        context.send(route[1]!, { kind: 'offer', ...header }),
+      );
   }
 
   receiveFetch(fetch: Fetch): void {

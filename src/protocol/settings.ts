@@ -49,3 +49,9 @@ export interface Settings {
   radio: RadioSettings;
   origin: OriginSettings;
 }
+
+/** Where the defaults of a device, and the preset `recommended`, depart from the paper. No oracle, no positions. */
+export const RECOMMENDED = {
+  access: { mode: 'ring', maxHops: 16, attempts: 10, timeout: 0.5 },
+  replication: { policy: 'proportional' },
+} as const;

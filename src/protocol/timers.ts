@@ -8,6 +8,8 @@ export type TimerKind =
   | 'search'
   /** Silence during a download. */
   | 'download'
+  /** A hold-off before offering a copy. */
+  | 'offer'
   /** The pace between two chunks. */
   | 'upload'
   /** The end of a storage time. */

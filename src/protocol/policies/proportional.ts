@@ -6,6 +6,7 @@ export const MAX_COPIES = 8;
 /**
  * Passes on load / s_R copies, rounded at random. The expected count after one period is then the total load over
  * s_R, however unevenly the replicas share it; the threshold rule settles on the median load instead.
+ * A copy that is never dropped is rounded up whenever its load is low, so it is rounded down when it is high.
  */
-export const proportional: Policy = (load, { referenceLoad }, random) =>
-  Math.min(MAX_COPIES, Math.floor(load / referenceLoad + random.next()));
+export const proportional: Policy = (load, { referenceLoad }, random, stays) =>
+  Math.min(MAX_COPIES, Math.floor(load / referenceLoad + (stays ? 0 : random.next())));

@@ -4,9 +4,13 @@ import { content, DROP, line, ScriptedNetwork, star } from './scripted-network.t
 
 const data = content(10 * 1024 - 7);
 
+/** Offers wait up to 3 ms at random, so this makes node 1's come first. */
+const secondIsLate = ({ from, message }) => (from === 2 && message.kind === 'offer' ? [3200] : undefined);
+
 function askerWith(replicas) {
   const network = new ScriptedNetwork({ links: star(replicas) });
   for (let node = 1; node <= replicas; node++) network.place(node, { data });
+  network.intercept = secondIsLate;
   return network;
 }
 
@@ -56,7 +60,7 @@ test.each([
   const network = askerWith(2);
   if (!inRange) network.cut(0, 2);
   network.request(0);
-  network.run(0.007);
+  while (network.sent('chunk').length < 4) network.run(0.0005);
   network.cut(0, 1);
   network.link(0, 2);
   network.run(30);
@@ -70,6 +74,7 @@ test('a bad hash throws every chunk away, and another replica sends them all', (
   const network = askerWith(2);
   network.intercept = ({ from, message }) => {
     if (from === 1 && message.index === 3) message.data[0] ^= 1;
+    return secondIsLate({ from, message });
   };
   network.request(0);
   network.run(10);

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { proportional } from '../../../src/protocol/policies/proportional.ts';
+import { SeededRandom } from '../../../src/random.ts';
 import { flood } from './messages.ts';
 import { ScriptedNetwork, star } from './scripted-network.ts';
 
@@ -50,4 +52,25 @@ test('a marked copy that nobody asks for walks on, and is never dropped', () => 
 test('when a marked copy replicates, only one of the two has the mark', () => {
   const network = afterOnePeriod({ load: 13, marked: true });
   expect(network.sent('handover').map(({ marked }) => marked)).toEqual([false, true]);
+});
+
+test.each([
+  [0, false, 0],
+  [4, false, 0.4],
+  [25, false, 2.5],
+  [500, false, 8],
+  [25, true, 2],
+])(
+  'the proportional policy, at a load of %i and staying %s, passes on %d copies on average',
+  (load, stays, expected) => {
+    const random = new SeededRandom(1, 'policy');
+    const draws = Array.from({ length: 10_000 }, () => proportional(load, { referenceLoad: 10 }, random, stays));
+    expect(draws.reduce((sum, copies) => sum + copies) / draws.length).toBeCloseTo(expected, 1.7);
+    expect(Math.max(...draws) - Math.min(...draws)).toBeLessThanOrEqual(1);
+  },
+);
+
+test('a proportional decision places that many copies, or as many as there are takers', () => {
+  expect(afterOnePeriod({ load: 30, policy: 'proportional', neighbours: 5 }).holders).toHaveLength(3);
+  expect(afterOnePeriod({ load: 60, policy: 'proportional', neighbours: 2 }).holders).toEqual([0, 1, 2]);
 });

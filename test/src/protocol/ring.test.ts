@@ -14,13 +14,14 @@ const limits = (network) => network.sent('query').flatMap(({ node, maxHops }) =>
 
 test('the ring widens until it reaches a replica', () => {
   const network = ask(line(4), [3]);
-  expect([limits(network), network.delivered]).toEqual([[1, 2, 4], [content(100)]]);
+  expect([limits(network), network.delivered]).toEqual([[1, 2, 3], [content(100)]]);
 });
 
 test.each([
   [1, [1, 1, 1]],
-  [4, [1, 2, 4, 4, 4]],
-  [5, [1, 2, 4, 5, 5, 5]],
+  [4, [1, 2, 3, 4, 4, 4]],
+  [5, [1, 2, 3, 5, 5, 5]],
+  [16, [1, 2, 3, 5, 8, 13, 16, 16, 16]],
 ])('with a limit of %i hops and no replica, it tries %j', (maxHops, expected) => {
   const network = ask(line(2), [], { access: { maxHops } });
   expect(limits(network)).toEqual(expected);
@@ -36,7 +37,26 @@ test.each([0, 100, 5000])('of three replicas that offer %i bytes, one sends them
 });
 
 test('when the chosen replica falls silent, another offer is taken with no new query', () => {
-  const intercept = ({ to, message }) => (to === 1 && message.kind === 'fetch' ? DROP : undefined);
+  const intercept = ({ from, to, message }) =>
+    to === 1 && message.kind === 'fetch' ? DROP : from === 2 && message.kind === 'offer' ? [3200] : undefined;
   const network = ask(star(2), [1, 2], { intercept });
   expect([limits(network), network.delivered.length, network.sent('fetch')[0].to]).toEqual([[1], 1, 1]);
+});
+
+test('a relay passes on only the first of the offers behind it', () => {
+  const network = ask(
+    [
+      [0, 1],
+      [1, 2],
+      [1, 3],
+    ],
+    [2, 3],
+  );
+  expect(
+    network
+      .sent('offer')
+      .map(({ node }) => node)
+      .sort(),
+  ).toEqual([1, 2, 3]);
+  expect([network.discards('surplus-offer'), network.delivered.length]).toEqual([[1], 1]);
 });

@@ -26,7 +26,7 @@ test.each([
   ['one bad input among good ones', { ...wake, inputs: [...wake.inputs, { kind: 'request', name: '' }] }],
   ['a nested event', { ...answer, outputs: [{ kind: 'event', event: { event: 'request', name: [] } }] }],
   ['a negative deadline', { ...answer, deadline: -1 }],
-  ['too many rules', { ...answer, patience: { holdOff: null, rules: Array(17).fill(answer.patience.rules[0]) } }],
+  ['too many rules', { ...answer, rules: Array(17).fill(answer.rules[0]) }],
   ['too many bytes', { ...answer, outputs: Array(47).fill({ kind: 'send', to: 1, bytes: Buffer.alloc(1400) }) }],
 ])('a datagram with %s is refused', (_, message) => {
   expect(decodeLink(TOKEN, encodeLink(TOKEN, message))).toBeNull();

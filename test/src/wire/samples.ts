@@ -48,7 +48,6 @@ const holdOff = {
   prefix: bytes,
   keyAt: 4,
   keyValues: 3,
-  delays: [5, 3000],
   strongDbm: -70,
   strongDelay: 8000,
   weakDbm: -80,
@@ -56,13 +55,13 @@ const holdOff = {
   memory: 10,
   cancels: true,
 };
-const patience = { rules: [{ prefix: bytes, until: Infinity, deadline: 0 }], holdOff };
+const patience = { rules: [{ prefix: bytes, until: Infinity, deadline: 0 }], delays: bytes, holdOff };
 
 export const DATAGRAMS = [
   { kind: 'hello', seat: 1, pid: 4000 },
   { kind: 'welcome', seat: 1, clock: 'virtual', seed: 2, boot: 3, detailed: false, settings },
   { kind: 'wake', sequence: 2, now: 10_000_000_000, x: 1.5, y: -2, inputs },
-  { kind: 'answer', seat: 1, sequence: 2, deadline: Infinity, rejected: 0, outputs, patience },
+  { kind: 'answer', seat: 1, sequence: 2, deadline: Infinity, rejected: 0, outputs, ...patience },
   { kind: 'deliver', sequence: 3, x: 1.5, y: -2, inputs },
   { kind: 'report', seat: 1, sequence: 0, rejected: 2, outputs },
   { kind: 'ack', seat: 1, sequence: 3 },
