@@ -21,6 +21,7 @@ function parseTimes(text: string, earlier: number[] = []): number[] {
 
 const instant = numberOption(0, 1e10);
 const port = numberOption(0, 65_535, 'whole');
+const threads = numberOption(1, 1024, 'whole');
 
 const program = createProgram('driftcast', 'Runs Driftcast agents over an emulated 802.11b channel.');
 
@@ -112,6 +113,36 @@ program
   .argument('<dir>', 'the folder of a run made with --log')
   .option('--port <number>', 'the port on 127.0.0.1 (default: a free one)', port)
   .action(async (folder, flags) => (await import('./commands/view.ts')).view(folder, flags));
+
+program
+  .command('sweep')
+  .description('run a grid of settings and seeds on all cores, and write CSV')
+  .argument('<file>', 'a YAML or JSON file with the keys scenario, set, grid and seeds')
+  .option('--out <dir>', "where results go (default: runs/ and the file's name); finished runs there are kept")
+  .option('--threads <count>', 'runs at once (default: one for each core)', threads)
+  .option('--overwrite', 'repeat the runs that are in that folder already')
+  .addOption(
+    new Option('--commands', 'run nothing; print a command for each run, for GNU parallel or Slurm').conflicts(
+      'threads',
+    ),
+  )
+  .action(async (file, flags) => (await import('./commands/sweep.ts')).sweep(file, flags));
+
+program
+  .command('report')
+  .description('make one HTML page with charts from a run or a sweep')
+  .argument('<dirs...>', 'folders of runs, or folders that hold them')
+  .option('-o, --output <file>', 'the page (default: report.html in the folder, or here if there are several)')
+  .action(async (folders, flags) => (await import('./commands/report.ts')).report(folders, flags));
+
+program
+  .command('reproduce')
+  .description("run the paper's experiments, and judge each claim")
+  .option('--quick', 'fewer seeds and shorter runs: a few minutes')
+  .option('--out <dir>', 'where results go')
+  .option('--threads <count>', 'runs at once (default: one for each core)', threads)
+  .option('--overwrite', 'repeat the runs that are in that folder already')
+  .action(async (flags) => (await import('./commands/reproduce.ts')).reproduce(flags));
 
 program.parseAsync().catch((error: unknown) => {
   process.exitCode = reportError('driftcast', error);

@@ -1,19 +1,12 @@
 /** `driftcast positions`: what was read from a trace, as CSV. */
 import { once } from 'node:events';
-import { printable } from '../../src/text.ts';
-import { isDecimal } from '../mobility/traces/numbers.ts';
 import { readTrace } from '../mobility/traces/read.ts';
 import { pointOn } from '../mobility/track.ts';
+import { textField } from '../reports/csv.ts';
 
 export interface PositionsFlags {
   at: number[];
   numbers?: boolean;
-}
-
-/** An id as a CSV field that neither a terminal nor a spreadsheet acts on. */
-function idField(id: string): string {
-  const text = printable(/^[=+\-@]/.test(id) && !isDecimal(id) ? `'${id}` : id);
-  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** To the micrometre, which hides the rounding of interpolation. */
@@ -24,7 +17,7 @@ function metres(value: number): number {
 export async function positions(path: string, { at, numbers }: PositionsFlags): Promise<void> {
   const { ids, tracks, warnings } = await readTrace(path);
   for (const warning of warnings) process.stderr.write(`driftcast: warning: ${warning}\n`);
-  const fields = ids.map(idField);
+  const fields = ids.map(textField);
   process.stdout.write(`t,id,x,y${numbers ? ',node' : ''}\n`);
   for (const seconds of at) {
     const rows = tracks.map((track, node) => {

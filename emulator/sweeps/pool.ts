@@ -1,6 +1,6 @@
 /** Does many inline runs on all cores. A run's folder is its record, so an interrupted batch goes on where it stopped. */
 
-import { once } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
@@ -49,8 +49,13 @@ function isDone({ folder, scenario }: Job, overwrite: boolean): boolean {
   throw new UsageError(`${folder} holds a run of another scenario. Choose another --out, or add --overwrite.`);
 }
 
+/** The jobs that are not done. A folder that holds another scenario's run is an error, unless it may be overwritten. */
+export function jobsLeft(jobs: Job[], overwrite: boolean): Job[] {
+  return jobs.filter((job) => !isDone(job, overwrite));
+}
+
 export async function runAll(jobs: Job[], { threads, overwrite, signal }: PoolOptions): Promise<void> {
-  const waiting = jobs.filter((job) => !isDone(job, overwrite)).reverse();
+  const waiting = jobsLeft(jobs, overwrite).reverse();
   const already = jobs.length - waiting.length;
   const count = Math.min(threads, waiting.length);
   process.stderr.write(
@@ -62,6 +67,8 @@ export async function runAll(jobs: Job[], { threads, overwrite, signal }: PoolOp
     const left = (((performance.now() - startedAt) / 1000) * (jobs.length - done)) / (done - already);
     return { share: done / jobs.length, text: `${done} of ${jobs.length} runs · ${timeSpan(left)} left` };
   });
+  // Each thread waits on the signal, and Node warns of a leak above ten.
+  setMaxListeners(0, signal);
   const workers = Array.from(
     { length: count },
     () =>
