@@ -17,9 +17,10 @@ const MAX_PHASES = 7;
 function countChart(summaries: Summary[]): string {
   const { scenario } = summaries[0]!;
   const starts = [0, ...scenario.demand.map(({ from }) => from).filter((from) => from > 0 && from < scenario.duration)];
-  const target = starts.flatMap((from, index) =>
-    [from, starts[index + 1] ?? scenario.duration].map((x) => ({ x, y: targetAt(scenario, from) })),
-  );
+  const target = starts.flatMap((from, index) => {
+    const until = starts[index + 1] ?? scenario.duration;
+    return [from, until].map((x) => ({ x, y: targetAt(scenario, (from + until) / 2) }));
+  });
   return lineChart({ title: 'Replica count', x: 'Time (s)', y: 'Replicas' }, [
     { label: 'replicas', points: meanPoints(summaries.map(({ replicas }) => replicas.series)) },
     { label: 'target', points: target, dashed: true },

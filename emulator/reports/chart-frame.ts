@@ -24,6 +24,10 @@ const TITLE_HEIGHT = 34;
 const AXIS_HEIGHT = 46;
 export const TICKS = 7;
 
+/** Stands for zero on a log axis: it is drawn at the bottom, and does not stretch the axis. */
+export const BELOW_AXIS = 1e-300;
+const RULE_LOOK = { colour: '#444', dashes: '2,3', shape: null };
+
 const { document } = parseHTML('<!doctype html><html><body></body></html>');
 
 function tickText(value: number): string {
@@ -36,7 +40,7 @@ export function drawable(value: number | undefined, isLog: boolean | undefined):
 }
 
 export function extent(values: number[], isLog: boolean | undefined): [number, number] {
-  const known = values.filter((value) => !Number.isNaN(drawable(value, isLog)));
+  const known = values.filter((value) => value !== BELOW_AXIS && !Number.isNaN(drawable(value, isLog)));
   if (known.length === 0) return isLog ? [1, 10] : [0, 1];
   const least = known.reduce((one, other) => Math.min(one, other));
   const most = known.reduce((one, other) => Math.max(one, other));
@@ -73,7 +77,9 @@ interface Drawing {
 export function draw(axes: Axes, { x, heights, marks, looks, markers, below = 0 }: Drawing): string {
   const rules = (axes.rules ?? []).filter(({ y }) => !Number.isNaN(drawable(y, axes.logY)));
   const domain = axes.yDomain ?? extent([0, ...heights, ...rules.map(({ y }) => y)], axes.logY);
-  const key = legend(looks, LEFT, WIDTH - RIGHT, TITLE_HEIGHT + 6);
+  // A label on the rule itself can cover the data, so it is kept for when there are several to tell apart.
+  const ruleLooks = rules.length === 1 && rules[0]!.label !== '' ? [{ ...RULE_LOOK, label: rules[0]!.label }] : [];
+  const key = legend([...looks, ...ruleLooks], LEFT, WIDTH - RIGHT, TITLE_HEIGHT + 6);
   const top = TITLE_HEIGHT + key.rows * ROW_HEIGHT + 4;
   const height = top + PLOT_HEIGHT + below + AXIS_HEIGHT;
   const plot = Plot.plot({
@@ -97,8 +103,8 @@ export function draw(axes: Axes, { x, heights, marks, looks, markers, below = 0 
     marks: [
       Plot.frame({ stroke: '#444' }),
       ...marks,
-      Plot.ruleY(rules, { y: 'y', stroke: '#444', strokeDasharray: '2,3' }),
-      Plot.text(rules, {
+      Plot.ruleY(rules, { y: 'y', stroke: RULE_LOOK.colour, strokeDasharray: RULE_LOOK.dashes }),
+      Plot.text(rules.length > 1 ? rules : [], {
         y: 'y',
         text: ({ label }) => printable(label),
         frameAnchor: 'right',

@@ -1,8 +1,8 @@
 /** Charts as SVG files that stand alone. Only commands that draw should import this: Plot is slow to load. */
 import * as Plot from '@observablehq/plot';
 import { printable } from '../../src/text.ts';
-import { type Axes, draw, drawable, extent, numberScale, PLOT_WIDTH, TICKS } from './chart-frame.ts';
-import { COLOURS, DASHES, LETTER_WIDTH, type Look, lookOf } from './legend.ts';
+import { type Axes, BELOW_AXIS, draw, drawable, extent, numberScale, PLOT_WIDTH, TICKS } from './chart-frame.ts';
+import { COLOURS, LETTER_WIDTH, type Look, lookOf } from './legend.ts';
 
 export type { Axes };
 
@@ -30,19 +30,18 @@ type Point = Required<Curve['points'][number]>;
 const SPARSE_MARKERS = 6;
 
 function shownPoint({ x, y, low, high }: Curve['points'][number], { logX, logY }: Axes): Point {
-  // An interval that reaches below zero is cut: at zero, or on a log axis at the estimate.
-  const isCut = low !== undefined && low <= 0 && y >= 0;
-  const bottom = isCut ? (logY ? y : 0) : low;
+  // An interval that reaches below zero is cut at the foot of the axis.
+  const isCut = low !== undefined && low <= 0 && (logY ? y > 0 : y >= 0);
+  const bottom = isCut ? (logY ? BELOW_AXIS : 0) : low;
   return { x: drawable(x, logX), y: drawable(y, logY), low: drawable(bottom, logY), high: drawable(high, logY) };
 }
 
-function curveMarks(points: Point[], { colour, dashed }: Look, hasBars: boolean): Plot.Markish[] {
+function curveMarks(points: Point[], { colour, dashes: strokeDasharray }: Look, hasBars: boolean): Plot.Markish[] {
   const spread = { x: 'x', y1: 'low', y2: 'high' };
   const ranged = points.filter(({ low, high }) => high > low);
   const range = hasBars
     ? Plot.ruleX(ranged, { ...spread, stroke: colour, strokeWidth: 1.2 })
     : Plot.areaY(points, { ...spread, fill: colour, fillOpacity: 0.16 });
-  const strokeDasharray = dashed ? DASHES : undefined;
   return [
     ranged.length > 0 ? range : null,
     Plot.line(points, { x: 'x', y: 'y', stroke: colour, strokeWidth: 1.5, strokeDasharray }),

@@ -15,7 +15,7 @@ const SHAPES = [
   'M-4,-1.2h2.8v-2.8h2.4v2.8h2.8v2.4h-2.8v2.8h-2.4v-2.8h-2.8z',
 ];
 
-export const DASHES = '6,4';
+const DASHES = '6,4';
 export const ROW_HEIGHT = 17;
 /** No font can be measured here, so text is laid out for a wide one at 12 px. */
 export const LETTER_WIDTH = 6.8;
@@ -24,13 +24,13 @@ const SAMPLE_WIDTH = 26;
 export interface Look {
   label: string;
   colour: string;
-  dashed: boolean;
+  dashes?: string;
   shape: string | null;
 }
 
 export function lookOf(index: number, label: string, dashed: boolean, marked: boolean): Look {
   const shape = marked ? SHAPES[index % SHAPES.length]! : null;
-  return { label, dashed, shape, colour: COLOURS[index % COLOURS.length]! };
+  return { label, dashes: dashed ? DASHES : undefined, shape, colour: COLOURS[index % COLOURS.length]! };
 }
 
 export function markerAt({ shape, colour }: Look, x: number, y: number): string {
@@ -46,7 +46,7 @@ export function legend(looks: Look[], left: number, right: number, top: number):
     const width = SAMPLE_WIDTH + 5 + label.length * LETTER_WIDTH;
     if (x > left && x + width > right) [x, row] = [left, row + 1];
     const y = top + row * ROW_HEIGHT;
-    const dashes = look.dashed ? ` stroke-dasharray="${DASHES}"` : '';
+    const dashes = look.dashes ? ` stroke-dasharray="${look.dashes}"` : '';
     const line = `<path d="M${x},${y}h${SAMPLE_WIDTH}" stroke="${look.colour}" stroke-width="1.5"${dashes}/>`;
     const text = `<text x="${x + SAMPLE_WIDTH + 5}" y="${y + 4}">${escaped(label)}</text>`;
     const entry = line + markerAt(look, x + SAMPLE_WIDTH / 2, y) + text;

@@ -18,8 +18,9 @@ export interface Metric {
 /** Under the first phase of demand, since the target moves with the next. */
 function convergence({ scenario, replicas }: Summary): Figure {
   const [first, second] = scenario.demand;
-  const target = first ? targetAt(scenario, first.from) : 0;
-  const series = replicas.series.filter(([t]) => t <= (second?.from ?? Number.POSITIVE_INFINITY));
+  const until = Math.min(second?.from ?? scenario.duration, scenario.duration);
+  const target = first ? targetAt(scenario, (first.from + until) / 2) : 0;
+  const series = replicas.series.filter(([t]) => t <= until);
   return target > 0 ? convergenceTime(series, target, CONVERGED_SHARE) : null;
 }
 

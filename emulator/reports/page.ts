@@ -6,6 +6,9 @@ export type Block = { heading: string } | { text: string } | { charts: string[] 
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
+/** A cell with an interval is kept on one line, unless it is a sentence. */
+const MAX_UNBROKEN = 32;
+
 const STYLE = `
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 1180px; margin: 2rem auto; padding: 0 1rem }
 h1 { font-size: 1.6rem; overflow-wrap: anywhere }
@@ -18,8 +21,9 @@ figcaption { text-align: right; font-size: 0.8rem }
 a { color: #0072b2 }
 .table { overflow-x: auto; margin: 1rem 0 }
 table { border-collapse: collapse; font-size: 0.9rem; font-variant-numeric: tabular-nums; border-block: 2px solid #333 }
-th, td { padding: 0.25rem 0.7rem; text-align: left; vertical-align: top }
+th, td { padding: 0.25rem 0.55rem; text-align: left; vertical-align: top }
 th { border-bottom: 1px solid #333; vertical-align: bottom }
+.whole { white-space: nowrap }
 tr { break-inside: avoid }
 tbody tr:nth-child(even) { background: #f4f6f8 }
 @media print { body { margin: 0; font-size: 10pt } figcaption { display: none } .table { overflow: visible } .charts { grid-template-columns: 1fr 1fr } }
@@ -38,7 +42,7 @@ function figure(svg: string): string {
 
 function table([header = [], ...rows]: string[][]): string {
   const row = (cells: string[], tag: string): string =>
-    `<tr>${cells.map((cell) => `<${tag}>${escaped(cell)}</${tag}>`).join('')}</tr>`;
+    `<tr>${cells.map((cell) => `<${tag}${tag === 'td' && cell.includes('±') && cell.length < MAX_UNBROKEN ? ' class="whole"' : ''}>${escaped(cell)}</${tag}>`).join('')}</tr>`;
   const body = rows.map((cells) => row(cells, 'td')).join('\n');
   return `<div class="table"><table><thead>${row(header, 'th')}</thead><tbody>\n${body}\n</tbody></table></div>`;
 }

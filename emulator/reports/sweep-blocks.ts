@@ -11,6 +11,16 @@ const MAX_CURVES = 8;
 const MAX_CHOICES = 10;
 /** Positive values that span this factor get a log axis. */
 const LOG_SPAN = 50;
+const SHARES: [number, number] = [0, 1];
+/** A key's unit is in the words that describe it. */
+const UNITS: [RegExp, string][] = [
+  [/m\/s/, 'm/s'],
+  [/ a second/, '1/s'],
+  [/seconds/i, 's'],
+  [/metres/i, 'm'],
+  [/bytes/i, 'bytes'],
+  [/in dB/, 'dB'],
+];
 
 function isWide(values: number[]): boolean {
   const sorted = values.filter(Number.isFinite).sort((one, other) => one - other);
@@ -47,6 +57,9 @@ function againstKey({ keys, cells }: Grid, column: number, others: number[]): Bl
   if (labels.length > MAX_CURVES || (!isNumeric && choices.length > MAX_CHOICES)) {
     return [heading, { text: 'There are too many settings to draw. Report on fewer runs, or plot results.csv.' }];
   }
+  const meaning = shapeAt(key.split('.').map((part) => (/^\d+$/.test(part) ? Number(part) : part)))?.description;
+  const unit = UNITS.find(([words]) => words.test(meaning ?? ''))?.[1];
+  const x = unit && isNumeric ? `${key} (${unit})` : key;
   const charts = METRICS.flatMap(({ label: y, isMain }, metric) => {
     if (!isMain || cells.every(({ estimates }) => estimates[metric] === null)) return [];
     const curves: Curve[] = labels.map((label) => ({
@@ -57,13 +70,19 @@ function againstKey({ keys, cells }: Grid, column: number, others: number[]): Bl
         .map((cell) => ({ ...cell.estimates[metric], x: xOf(cell), y: cell.estimates[metric]?.mean ?? Number.NaN }))
         .sort((one, other) => one.x - other.x),
     }));
-    const logY = isWide(curves.flatMap(({ points }) => points.map((point) => point.y)));
-    const axes = { title: `${y.replace(/ \(.*\)$/, '')} against ${key}`, x: key, y, logY };
+    const isShare = y.startsWith('Share');
+    const logY = !isShare && isWide(curves.flatMap(({ points }) => points.map((point) => point.y)));
+    const axes = {
+      title: `${y.replace(/ \(.*\)$/, '')} against ${key}`,
+      x,
+      y,
+      logY,
+      yDomain: isShare ? SHARES : undefined,
+    };
     return isNumeric
       ? lineChart({ ...axes, logX: isWide(cells.map(xOf)) }, curves)
       : pointChart(axes, choices.map(shortened), curves);
   });
-  const meaning = shapeAt(key.split('.').map((part) => (/^\d+$/.test(part) ? Number(part) : part)))?.description;
   return [heading, ...(meaning ? [{ text: meaning.replaceAll('`', '') }] : []), { charts }];
 }
 

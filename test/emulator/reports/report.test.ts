@@ -78,6 +78,16 @@ test("a run's page has every chart", () => {
   expect(page).not.toMatch(/[>"\s,](NaN|undefined)\b/);
 });
 
+test('the target steps when the demand does', () => {
+  const demand = [
+    { from: 0, rate: 0.01 },
+    { from: 75, rate: 0.1 },
+  ];
+  const page = reportPage('x', arrange(collected({ a: { scenario: { demand } } }).runs), []);
+  const [, path] = /<g [^>]*stroke-dasharray="6,4"[^>]*><path d="M([^"]+)"/.exec(page);
+  expect(new Set(path.split('L').map((point) => point.split(',')[1])).size).toBe(2);
+});
+
 test.each([
   ['{"format": 1', /summary.json: this is not whole JSON/],
   ['{"format": 2}', /summary.json: its format is 2/],
