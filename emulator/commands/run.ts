@@ -87,8 +87,11 @@ async function runScenario(source: string | undefined, flags: RunFlags, watch: W
 
   if (seats > 0) rmSync(folder.file('token'), { force: true });
   folder.writeResults(summary, placements);
-  log?.close(summary.endedAt);
-  capture?.close();
+  try {
+    log?.close(summary.endedAt);
+  } finally {
+    capture?.close();
+  }
   process.stdout.write(`${summaryText(summary)}\nResults: ${printable(folder.file('summary'))}\n`);
   process.stderr.write(lagWarning(summary));
   if (error !== null) throw error;

@@ -1,5 +1,6 @@
 /** The wall clock: agents run on their own timers, and the world keeps to real time as well as it can. */
 
+import { setTimeout as pause } from 'node:timers/promises';
 import { Histogram } from '../../src/analysis/histogram.ts';
 import { type Instant, MILLISECOND, toSeconds } from '../../src/time.ts';
 import type { LinkInput, LinkOutput } from '../../src/wire/link.ts';
@@ -10,6 +11,7 @@ import type { LiveAgents, LiveListener } from './live-agents.ts';
 
 /** The longest that the loop sleeps, so that it notices an interruption or a dead agent. */
 const LONGEST_SLEEP_MS = 50;
+const SETTLING_MS = 250;
 
 function lagOf(histogram: Histogram): Lag {
   const at = (share: number): number => toSeconds(histogram.quantile(share) ?? 0);
@@ -74,19 +76,18 @@ export class WallClock implements Clock, LiveListener {
   }
 
   async run(world: World, end: Instant): Promise<void> {
-    const { scheduler, field } = world;
+    const { scheduler } = world;
+    // The initial copies are in place before the clock starts.
+    this.exchange(world);
+    await pause(SETTLING_MS);
+    this.exchange(world);
     const startedAt = performance.now();
     const elapsed = (): Instant => Math.floor((performance.now() - startedAt) * MILLISECOND);
     while (scheduler.now < end && !this.signal.aborted) {
       const now = Math.min(end, elapsed());
       if (scheduler.next <= now) this.emulatorLag.add(now - scheduler.next);
       scheduler.runUntil(now);
-      for (const act of this.pending.splice(0)) act(world);
-      field.advance(now);
-      const posted = [...this.posted];
-      this.posted.clear();
-      this.wakeUps += posted.length;
-      for (const [node, inputs] of posted) this.agents.deliver(node, field.position(node), inputs);
+      this.exchange(world);
       this.agents.check();
       await this.sleep(this.pending.length > 0 ? 0 : (Math.min(end, scheduler.next) - elapsed()) / MILLISECOND);
     }
@@ -94,6 +95,17 @@ export class WallClock implements Clock, LiveListener {
 
   close(): Promise<void> {
     return this.agents.close();
+  }
+
+  /** Applies what agents have reported, and sends them what is posted. */
+  private exchange(world: World): void {
+    const { scheduler, field } = world;
+    for (const act of this.pending.splice(0)) act(world);
+    field.advance(scheduler.now);
+    const posted = [...this.posted];
+    this.posted.clear();
+    this.wakeUps += posted.length;
+    for (const [node, inputs] of posted) this.agents.deliver(node, field.position(node), inputs);
   }
 
   private inputsOf(node: number): LinkInput[] {

@@ -66,13 +66,13 @@ export function casesFor(duration: number): Map<string, Overrides> {
 
   // Each of these changes one thing, to explain a difference from the paper.
   cases.set('why-proportional', { replication: { policy: 'proportional' } });
+  cases.set('why-light-flooding', { access: { mode: 'flooding' }, demand: [{ from: 0, rate: 0.0025 }] });
   cases.set('why-one-turn', {
     access: { mode: 'scanning', attempts: 1 },
     replication: { policy: 'fixed', initialReplicas: 30 },
   });
 
-  const recommended = findPreset('recommended')?.overrides;
-  if (recommended === undefined) return cases;
+  const recommended = findPreset('recommended')!.overrides;
   const vary = (name: string, { replication, ...rest }: Overrides): void => {
     cases.set(`recommended${name}`, {
       ...recommended,

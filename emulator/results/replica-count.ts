@@ -4,11 +4,14 @@ import type { Scenario } from '../scenario/schema.ts';
 import { type ReplicaFigures, ratio } from './summary.ts';
 
 /** The target count under the demand in force at a time. A zone is taken to hold its area's share of the nodes. */
-export function targetAt({ demand, nodes, area, replication }: Scenario, seconds: number): number {
+export function targetAt({ demand, nodes, area, replication, mobility }: Scenario, seconds: number): number {
   const phase = demand.findLast(({ from }, index) => from < seconds || (index === 0 && from === seconds));
   if (phase === undefined) return 0;
+  // A trace's area may lie anywhere, so there a zone is taken to be inside it.
   const overlap = (start: number, length: number, side: number): number =>
-    Math.max(0, Math.min(side, start + length) - Math.max(0, start)) / side;
+    (mobility.model === 'trace'
+      ? Math.min(side, length)
+      : Math.max(0, Math.min(side, start + length) - Math.max(0, start))) / side;
   const { zone } = phase;
   const share = zone ? overlap(zone.x, zone.width, area.width) * overlap(zone.y, zone.height, area.height) : 1;
   return targetReplicas(nodes * share, phase.rate, replication.storageTime, replication.referenceLoad);

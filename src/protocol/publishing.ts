@@ -91,6 +91,7 @@ export class Publishing {
     // A name that is already about has its marked copy.
     const marked = held?.marked ?? offered === null;
     const storeFor = Math.min(FIRST_PERIOD, holdings.storageTime);
+    this.makeRoomFor(item);
     const copy = holdings.acquire(
       { item, id: context.newId(), pinned: true, marked, validFor, storeFor },
       data,
@@ -98,6 +99,20 @@ export class Publishing {
     );
     context.emit({ kind: 'published', ticket: idOf(context.id, serial), item: copy?.item ?? null });
     if (copy !== null) this.announce(copy, NOTICES);
+  }
+
+  /** The user's own item comes before copies held for others, but none is dropped in vain. */
+  private makeRoomFor(item: Item): void {
+    const { context, holdings } = this;
+    const spare = [...holdings.copies.values()].filter(
+      (copy) => !copy.pinned && !copy.marked && copy.item.name !== item.name,
+    );
+    const doomed: Copy[] = [];
+    for (let size = item.size; !context.store.hasRoomFor({ ...item, size }); size -= doomed.at(-1)!.item.size) {
+      if (spare.length === 0) return;
+      doomed.push(spare.shift()!);
+    }
+    for (const copy of doomed) holdings.release(copy, 'dropped');
   }
 
   private announce(copy: Copy, times: number): void {

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
+import { findPreset } from '../../emulator/scenario/presets.ts';
 import { decodeFrame } from '../../src/wire/air.ts';
-import { emulate, meanCountFrom, recorder } from '../fixtures/emulate.ts';
+import { emulate, meanCountFrom, recorder, SMALL } from '../fixtures/emulate.ts';
 
 const replication = { policy: 'fixed', initialReplicas: 30 };
 
@@ -35,4 +36,24 @@ test('one copy grows to within 15% of the target', async () => {
   expect(summary.replicas.target).toBeCloseTo(29.09, 2);
   expect(summary.replicas.series[0]).toEqual([0, 1]);
   expect(Math.abs(meanCountFrom(summary, 3000) / 29.09 - 1)).toBeLessThan(0.15);
+});
+
+test("recommended reaches the target soon, at less than perfect discovery's airtime", async () => {
+  const { overrides } = findPreset('recommended');
+  const [ours, paper] = [
+    await emulate({ ...overrides, duration: 2000 }),
+    await emulate({ replication, duration: 1000 }),
+  ];
+  expect(ours.replicas.series.find(([, count]) => count >= 0.95 * ours.replicas.target)[0]).toBeLessThan(600);
+  expect(Math.abs(ours.replicas.mean / ours.replicas.target - 1)).toBeLessThan(0.08);
+  expect(ours.requests.solvingRatio).toBeGreaterThan(0.98);
+  expect(ours.requests.redundancy).toBeLessThan(1.05);
+  expect(ours.channel.airtime / ours.requests.issued).toBeLessThan(paper.channel.airtime / paper.requests.issued);
+});
+
+test('recommended keeps its last copy through a lull, and recovers', async () => {
+  const demand = [{ rate: 0.05 }, { from: 500, rate: 0 }, { from: 2500, rate: 0.05 }];
+  const { replicas } = await emulate({ ...findPreset('recommended').overrides, ...SMALL, demand, duration: 3500 });
+  expect(replicas.min).toBe(1);
+  expect(replicas.final).toBeGreaterThan(8);
 });

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { targetAt } from '../../../emulator/results/replica-count.ts';
+import { resolveScenario } from '../../../emulator/scenario/load.ts';
 import { emulate } from '../../fixtures/emulate.ts';
 
 test('the figures of a chain that can be worked out by hand', async () => {
@@ -36,4 +38,10 @@ test('the figures of a chain that can be worked out by hand', async () => {
   expect(summary.replicas).toMatchObject({ mean: 1, min: 1, max: 1, final: 1 });
   // Three queries and three replies for node 3; five attempts, and one more, from node 4.
   expect(summary.channel).toMatchObject({ frames: 12, acks: 3 });
+});
+
+test("a zone's target does not depend on where a trace's coordinates start", () => {
+  const demand = [{ from: 0, rate: 0.01, zone: { x: 5000, y: -900, width: 100, height: 100 } }];
+  const scenario = { ...resolveScenario({}), mobility: { model: 'trace' }, demand };
+  expect(targetAt(scenario, 1)).toBeCloseTo(80 / 11);
 });

@@ -86,3 +86,20 @@ test('a restored copy is handed over within τ whatever its load, and restoring 
   expect(network.events('decision')).toMatchObject([{ at: 5e6, decision: 'hand-over', load: null }]);
   expect([network.holders, network.copyAt(1).id]).toEqual([[1], '9-9']);
 });
+
+test.each([
+  [2500, true, ['other']],
+  [4001, false, [NAME]],
+])('publishing %i bytes into a full store: stored is %s, and %j is held', (size, stored, held) => {
+  const store = new MemoryStore();
+  const network = new ScriptedNetwork({ stores: { 0: store } });
+  const copies = () => network.nodes[0].copies(network.now).map(({ record }) => record.item);
+  const save = store.save.bind(store);
+  store.hasRoomFor = (item) => copies().reduce((sum, other) => sum + other.size, item.size) <= 4000;
+  store.save = (record, data) => store.hasRoomFor(record.item) && save(record, data);
+  network.place(0, { data: A });
+  network.nodes[0].publish(network.now, 'other', content(size), null);
+  network.run(5);
+  expect(network.outputs.find(({ kind }) => kind === 'published').item !== null).toBe(stored);
+  expect(copies().map(({ name }) => name)).toEqual(held);
+});
