@@ -5,7 +5,7 @@ import { printable } from '../../src/text.ts';
 import { type Block, htmlPage } from '../reports/page.ts';
 import { accessLatency, replyRedundancy, sectorAngle, sectorTimeout, solvingRatio } from '../reproduction/access.ts';
 import { casesFor, type Scope, scenarioOf } from '../reproduction/cases.ts';
-import type { Claim, Experiment } from '../reproduction/claim.ts';
+import { type Claim, type Experiment, VERDICTS } from '../reproduction/claim.ts';
 import { Evidence, folderOf } from '../reproduction/evidence.ts';
 import { degree, demandZone, hopDistance, mobilePlacement, staticPlacement } from '../reproduction/placement.ts';
 import { recommended, recommendedElsewhere } from '../reproduction/recommended.ts';
@@ -48,10 +48,10 @@ export function writeFindings(out: string, scope: Scope): string {
     return { ...experiment, title: `${index + 1}. ${experiment.title}` };
   });
   const verdicts = experiments.flatMap(({ claims }) => claims.map(({ verdict }) => verdict));
-  const tally = ['holds', 'does not hold', 'undecided']
-    .map((verdict) => `${verdict}: ${verdicts.filter((each) => each === verdict).length}`)
-    .join('; ');
-  const method = `${scope.seeds} seeds of ${decimal(scope.duration)} s. ± is the 95% interval over seeds. A claim holds if the whole interval passes its test, and does not if none of it does. Rows with no verdict explain the others. In all, ${tally}.`;
+  const tally = VERDICTS.map((verdict) => `${verdict}: ${verdicts.filter((each) => each === verdict).length}`).join(
+    '; ',
+  );
+  const method = `${scope.seeds} seeds of ${decimal(scope.duration)} s. ± is the 95% interval over seeds. A claim holds if the whole interval passes its test, and does not if none of it does; otherwise its mean gives a lean. Rows with no verdict explain the others. In all, ${tally}.`;
   const blocks = experiments.flatMap(({ title, claims, charts }): Block[] => [
     { heading: title },
     { table: [HEADING, ...claims.map(cellsOf)] },

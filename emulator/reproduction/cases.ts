@@ -14,6 +14,8 @@ export const STORAGE_TIMES = [20, 50, 100, 150, 200];
 export const TOLERANCES = [0, 2, 5];
 export const SIZES = [80, 160, 320, 640];
 
+export const ZONE = { x: 0, y: 0, width: 100, height: 100 };
+
 export interface Scope {
   seeds: number;
   duration: number;
@@ -57,16 +59,21 @@ export function casesFor(duration: number): Map<string, Overrides> {
   for (const nodes of SIZES) if (nodes !== 320) cases.set(`nodes-${nodes}`, sized(nodes));
   for (const mode of ['perfect', 'scanning'] as const)
     cases.set(`doubling-${mode}`, { access: { mode }, demand: doubling });
-  cases.set('zone', {
-    demand: [
-      { from: 0, rate: 0.01 },
-      { from: half, rate: 0.01, zone: { x: 0, y: 0, width: 100, height: 100 } },
-    ],
-  });
+  const zoned = [
+    { from: 0, rate: 0.01 },
+    { from: half, rate: 0.01, zone: ZONE },
+  ];
+  cases.set('zone', { demand: zoned });
 
   // Each of these changes one thing, to explain a difference from the paper.
   cases.set('why-proportional', { replication: { policy: 'proportional' } });
   cases.set('why-light-flooding', { access: { mode: 'flooding' }, demand: [{ from: 0, rate: 0.0025 }] });
+  cases.set('why-static-zone', { ...mobilityOf('static'), demand: zoned });
+  cases.set('why-clustered', {
+    mobility: { model: 'clustered' },
+    replication: { policy: 'fixed', initialReplicas: 30 },
+    demand: [],
+  });
   cases.set('why-one-turn', {
     access: { mode: 'scanning', attempts: 1 },
     replication: { policy: 'fixed', initialReplicas: 30 },

@@ -2,7 +2,8 @@
 import { decimal } from '../../node-agent/format.ts';
 import type { Estimate } from '../../src/analysis/interval.ts';
 
-export type Verdict = 'holds' | 'does not hold' | 'undecided';
+export const VERDICTS = ['holds', 'leans for', 'leans against', 'does not hold'] as const;
+export type Verdict = (typeof VERDICTS)[number];
 
 /** The values for which a claim is true. */
 export interface Range {
@@ -46,15 +47,16 @@ function shown(value: number, { digits, scale = 1 }: Unit): string {
   return decimal(value * scale, digits).replace('-', '−');
 }
 
-/** A claim holds if the whole 95% interval is in its range, and does not if none of it is. */
+/** A claim holds if the whole 95% interval is in its range, and does not if none of it is. Else the mean gives a lean. */
 export function verdictOn(
   estimate: Estimate | null,
   { min = Number.NEGATIVE_INFINITY, max = Number.POSITIVE_INFINITY }: Range,
 ): Verdict {
   if (estimate === null) return 'does not hold';
-  const { low, high } = estimate;
+  const { mean, low, high } = estimate;
   if (low >= min && high <= max) return 'holds';
-  return high < min || low > max ? 'does not hold' : 'undecided';
+  if (high < min || low > max) return 'does not hold';
+  return mean >= min && mean <= max ? 'leans for' : 'leans against';
 }
 
 export function figure(measure: string, estimate: Estimate | null, unit: Unit): Claim {

@@ -1,9 +1,12 @@
 /** Where the replicas are: experiments 1 to 4, and 15. */
+
 import { estimate } from '../../src/analysis/interval.ts';
 import type { ReferenceName } from '../../src/analysis/placement.ts';
+import { contains } from '../../src/geometry.ts';
 import { lineChart } from '../reports/charts.ts';
 import type { Snapshot } from '../results/placements.ts';
-import { MOVEMENTS } from './cases.ts';
+import { ratio } from '../results/summary.ts';
+import { MOVEMENTS, ZONE } from './cases.ts';
 import { type Claim, type Experiment, figure, HUNDREDTHS, judge, PERCENT } from './claim.ts';
 import { curveOf, type Evidence, overSpan, paired, type Series } from './evidence.ts';
 
@@ -68,6 +71,14 @@ export function staticPlacement(evidence: Evidence): Experiment {
         'spatial fits less well',
         paired(overSpan(spatial, 0), overSpan(nodal, 0)),
         { min: 0 },
+        HUNDREDTHS,
+      ),
+      figure(
+        'The same with clustered nodes',
+        paired(
+          overSpan(fitOverTime(evidence, 'why-clustered', 'spatial'), 0),
+          overSpan(fitOverTime(evidence, 'why-clustered', 'nodal'), 0),
+        ),
         HUNDREDTHS,
       ),
       ...costFigures(evidence, name),
@@ -152,11 +163,20 @@ export function demandZone(evidence: Evidence): Experiment {
   const { duration } = evidence.scope;
   const after = (0.5 + SETTLING_SHARE) * duration;
   const [whole, zone] = [fitOverTime(evidence, 'zone', 'nodal'), fitOverTime(evidence, 'zone', 'zone')];
-  const inside = evidence.placements('zone', 1, (_, { x, y, replicas }) =>
-    replicas.length === 0
-      ? null
-      : replicas.filter((node) => x[node]! <= 100 && y[node]! <= 100).length / replicas.length,
-  );
+  const inZone = ({ x, y }: Snapshot, nodes: Iterable<number>): number[] =>
+    [...nodes].filter((node) => contains(ZONE, { x: x[node]!, y: y[node]! }));
+  const shareInside = (name: string): Series =>
+    evidence.placements(name, 1, (_, snapshot) =>
+      ratio(inZone(snapshot, snapshot.replicas).length, snapshot.replicas.length),
+    );
+  const inside = shareInside('zone');
+  const ideal = evidence.placements('zone', 1, (analysis, snapshot) => {
+    const fit = analysis.fit(
+      { ...snapshot, replicas: inZone(snapshot, snapshot.x.keys()).slice(0, snapshot.replicas.length) },
+      'nodal',
+    );
+    return fit && fit.index / fit.band;
+  });
   return {
     title: 'Demand confined to a zone',
     claims: [
@@ -181,6 +201,8 @@ export function demandZone(evidence: Evidence): Experiment {
         PERCENT,
       ),
       figure('Replicas inside the zone, after', estimate(overSpan(inside, after)), PERCENT),
+      figure('The same with static nodes', estimate(overSpan(shareInside('why-static-zone'), after)), PERCENT),
+      figure('χ² / band over the whole area, were every replica inside', estimate(overSpan(ideal, after)), HUNDREDTHS),
     ],
     charts: {
       'chi-zone': lineChart({ title: 'Demand moves into a zone half-way', ...CHI_AXES }, [

@@ -203,6 +203,11 @@ export function convergence(evidence: Evidence): Experiment {
         SECONDS,
       ),
       figure(
+        'τ = 100: time to 80% of the target',
+        evidence.of(BASE, ({ replicas }) => convergenceTime(replicas.series, replicas.target, 0.8)),
+        SECONDS,
+      ),
+      figure(
         'τ = 20: runs that lose every copy',
         evidence.of('tau-20', ({ replicas }) => Number(replicas.final === 0)),
         PERCENT,

@@ -6,11 +6,11 @@ import { paired } from '../../../emulator/reproduction/evidence.ts';
 test.each([
   [9.1, 9.9, 'holds'],
   [9, 10, 'holds'],
-  [8.9, 9.5, 'undecided'],
-  [8, 11, 'undecided'],
+  [8.9, 9.5, 'leans for'],
+  [8, 9.5, 'leans against'],
   [8, 8.99, 'does not hold'],
   [10.01, 12, 'does not hold'],
-  [Number.NaN, Number.NaN, 'undecided'],
+  [Number.NaN, Number.NaN, 'leans against'],
 ])('an interval of %d to %d against 9 to 10: %s', (low, high, verdict) => {
   expect(verdictOn({ mean: (low + high) / 2, low, high }, { min: 9, max: 10 })).toBe(verdict);
 });

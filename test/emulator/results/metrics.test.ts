@@ -34,7 +34,12 @@ test('the figures of a chain that can be worked out by hand', async () => {
     solvingRatio: 1 / 3,
     redundancy: 1,
   });
-  expect(summary.topology).toEqual({ meanDegree: 6 / 5, withinOneHop: 1 / 4, withinTwoHops: 2 / 4 });
+  expect(summary.topology).toEqual({
+    meanDegree: 6 / 5,
+    withinOneHop: 1 / 4,
+    withinTwoHops: 2 / 4,
+    withinHops: [1 / 4, 2 / 4, 3 / 4],
+  });
   expect(summary.replicas).toMatchObject({ mean: 1, min: 1, max: 1, final: 1 });
   // Three queries and three replies for node 3; five attempts, and one more, from node 4.
   expect(summary.channel).toMatchObject({ frames: 12, acks: 3 });
