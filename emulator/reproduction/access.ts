@@ -14,6 +14,8 @@ const METRICS = [
   ['latency', 'mean latency (s)', latency],
 ] as const;
 
+const SOLVING_AXIS: { yDomain: [number, number] } = { yDomain: [0.85, 1] };
+
 const CASES = MODES.flatMap((mode) =>
   MOVEMENTS.map((movement) => ({ name: `access-${mode}-${movement}`, label: `${mode} ${movement}` })),
 );
@@ -77,7 +79,7 @@ export function solvingRatio(evidence: Evidence): Experiment {
     ],
     charts: {
       solving: boxChart(
-        { title: 'Solving ratio, over the seeds', x: '', y: 'solving ratio' },
+        { title: 'Solving ratio, over the seeds', x: '', y: 'solving ratio', ...SOLVING_AXIS },
         CASES.map(({ name, label }) => evidence.box(name, label, solving)),
       ),
     },
@@ -169,7 +171,13 @@ function scanningSweep(
       );
       return { ...curveOf(movement, bySeed), markers: true };
     });
-    return [`${key}-${file}`, lineChart({ title: `Scanning: ${y}`, x: axis, y, logX: key === 'timeout' }, curves)];
+    return [
+      `${key}-${file}`,
+      lineChart(
+        { title: `Scanning: ${y}`, x: axis, y, logX: key === 'timeout', ...(file === 'solving' && SOLVING_AXIS) },
+        curves,
+      ),
+    ];
   });
   return {
     charts: Object.fromEntries(charts),

@@ -202,6 +202,21 @@ export function demandZone(evidence: Evidence): Experiment {
       ),
       figure('Replicas inside the zone, after', estimate(overSpan(inside, after)), PERCENT),
       figure('The same with static nodes', estimate(overSpan(shareInside('why-static-zone'), after)), PERCENT),
+      figure(
+        'Static nodes: χ² / band over the whole area, after',
+        estimate(overSpan(fitOverTime(evidence, 'why-static-zone', 'nodal'), after)),
+        HUNDREDTHS,
+      ),
+      figure(
+        'Static nodes: χ² / band over the zone, after',
+        estimate(overSpan(fitOverTime(evidence, 'why-static-zone', 'zone'), after)),
+        HUNDREDTHS,
+      ),
+      figure(
+        'Mobile runs that lose every copy',
+        evidence.of('zone', ({ replicas }) => Number(replicas.final === 0)),
+        PERCENT,
+      ),
       figure('χ² / band over the whole area, were every replica inside', estimate(overSpan(ideal, after)), HUNDREDTHS),
     ],
     charts: {
