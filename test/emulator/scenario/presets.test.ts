@@ -19,8 +19,8 @@ test("the paper's file stays valid with a shorter duration and with positions", 
 });
 
 test("a preset's values give way to what follows from the flags", async () => {
-  expect((await loadScenario('demo', ['duration=1000'])).scenario.warmup).toBe(0);
-  expect((await loadScenario('demo', ['duration=2000'])).scenario.warmup).toBe(1000);
+  expect((await loadScenario('demo', ['duration=800'])).scenario.warmup).toBe(0);
+  expect((await loadScenario('demo', ['duration=2000'])).scenario.warmup).toBe(800);
   expect((await loadScenario('small', ['mobility.positions=[[0,0]]'])).scenario.nodes).toBe(1);
   await expect(loadScenario('demo', ['warmup=1500'])).rejects.toThrow('--set warmup=1500: warmup is 1500');
 });
