@@ -7,7 +7,7 @@ import { type BuildOptions, build, type Metafile } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 
 /** These are bundled into the emulator: finding and loading their two hundred files took longer than a short run. */
-const LOADED_BY_EVERY_RUN = ['commander', 'flatqueue', 'msgpackr', 'yaml', 'zod'];
+const LOADED_BY_SHORT_RUNS = ['commander', 'csv-parse', 'flatqueue', 'msgpackr', 'saxes', 'yaml', 'zod'];
 
 const common: BuildOptions = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 
@@ -35,7 +35,9 @@ async function buildEmulator(): Promise<void> {
     chunkNames: 'chunks/[name]-[hash]',
     format: 'esm',
     splitting: true,
-    external: Object.keys(manifest.dependencies).filter((name) => !LOADED_BY_EVERY_RUN.includes(name)),
+    minifyWhitespace: true,
+    lineLimit: 200,
+    external: Object.keys(manifest.dependencies).filter((name) => !LOADED_BY_SHORT_RUNS.includes(name)),
     // Some of those are CommonJS, and ask for Node's own modules with `require`.
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",

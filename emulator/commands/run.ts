@@ -12,6 +12,7 @@ import type { Scenario } from '../scenario/schema.ts';
 import { type ProgressReading, showProgress } from '../terminal/progress.ts';
 import { summaryText } from '../terminal/summary-text.ts';
 import type { Watch } from '../viewer/watch.ts';
+import { tuneEngine } from './engine.ts';
 import { interruption } from './interruption.ts';
 import { checkRealTime, lagWarning, offerSeats } from './real-time.ts';
 
@@ -82,6 +83,7 @@ async function runScenario(source: string | undefined, flags: RunFlags, watch: W
     observers,
     detailed: log !== null,
   });
+  tuneEngine();
   const stopProgress = showProgress(() => progressOf(scenario, emulation.status));
   const { summary, placements, error } = await emulation.run().finally(stopProgress);
 
