@@ -111,7 +111,12 @@ describeNeeding(['chromium'], 'the viewer in a browser', () => {
     };
     await press('.');
     await shows(page, '#remark', 'Node 0, request');
-    await press('.', '.', ',');
+    // One step at a time: a step still on its way would undo the seek below.
+    await press('.');
+    await shows(page, '#remark', 'Node 0, tx: query');
+    await press('.');
+    await expect.poll(() => page.textContent('#remark'), { timeout: 20_000 }).not.toContain('Node 0, tx: query');
+    await press(',');
     await shows(page, '#remark', 'Node 0, tx: query');
     await press('l', 'Tab', 'Tab', 'Tab', 'ArrowLeft');
     await shows(page, '#detail h2', 'Node 1');
