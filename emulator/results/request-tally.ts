@@ -15,7 +15,8 @@ export class RequestTally {
   constructor(private readonly warmup: Instant) {}
 
   note(now: Instant, event: ProtocolEvent): void {
-    if (now - ('age' in event ? event.age : 0) < this.warmup) return;
+    // A guest may ask while the other agents are still starting, which counts as time 0.
+    if (Math.max(0, now - ('age' in event ? event.age : 0)) < this.warmup) return;
     if (event.event === 'request') this.issued++;
     else if (event.event === 'content') this.contents++;
     else if (event.event === 'failed') this.fail(event.reason);
