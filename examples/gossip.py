@@ -1,6 +1,6 @@
 """Gossip: a node asks its neighbours for an item, and keeps what it gets for a while, so that it can answer in turn.
 
-    driftcast run small --program 'python3 gossip.py'
+    driftcast run small --program 'python3 examples/gossip.py'
 """
 import base64
 import json

@@ -4,7 +4,7 @@
  * path that the query took, and each node on the way back keeps a copy for a while. An initial copy is kept for good.
  * A reply is one frame, so an item may have up to about 2,100 bytes.
  *
- *     driftcast run small --program ./path-caching.mjs --agents inline
+ *     driftcast run small --program examples/path-caching.mjs --agents inline
  */
 import { createHash } from 'node:crypto';
 

@@ -1,4 +1,4 @@
-/** Runs a scenario with a contact trace for some seeds, and prints what it solved beside the bounds of docs/contacts.md. */
+/** Runs a contact trace for some seeds, and prints what was solved beside the bounds of docs/mobility.md. */
 import { Emulation } from '../emulator/emulation.ts';
 import { loadScenario } from '../emulator/scenario/load.ts';
 import { ContactBounds } from '../emulator/study/contact-bounds.ts';

@@ -1,4 +1,4 @@
--- A Wireshark dissector for Driftcast's frames (docs/wire-air.md), bare or in their envelope. See docs/captures.md.
+-- A Wireshark dissector for Driftcast's frames (docs/wire.md), bare or in their envelope. See docs/logs.md.
 -- It is one file so that installing it is one copy, and it keeps to what Lua 5.2, 5.3 and 5.4 share.
 -- It marks as malformed what an agent would refuse to decode. It has no key, so it does not check an envelope's tag.
 

@@ -1,4 +1,4 @@
-/** What cannot go with a contact trace, because it needs positions. See docs/contacts.md. */
+/** What cannot go with a contact trace, because it needs positions. See docs/mobility.md. */
 import type { Problem } from './problems.ts';
 import { broken } from './rules.ts';
 import { type Scenario, scenarioSchema } from './schema.ts';

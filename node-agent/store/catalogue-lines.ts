@@ -1,4 +1,4 @@
-/** The text of the catalogue's file: a heading, then batches of entries, each a line with a check. See docs/api.md. */
+/** The text of the catalogue's file: a heading, then checked lines of entries. See docs/data-folder.md. */
 import { createHash } from 'node:crypto';
 import { type EntryRecord, MAX_NAMES } from '../../src/protocol/ports/listings.ts';
 import { ITEM_FIELDS } from '../../src/wire/air.ts';

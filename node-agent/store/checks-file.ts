@@ -1,6 +1,6 @@
 /**
  * The checks of an item's blocks, as they are kept beside a copy or a draft: a header, then `CHECK_BYTES` for each
- * block. In a draft's file, a check of zeros marks a block that is missing. See docs/api.md.
+ * block. In a draft's file, a check of zeros marks a block that is missing. See docs/data-folder.md.
  */
 import { readFile, stat } from 'node:fs/promises';
 import { blockCount, hashOf } from '../../src/protocol/ports/item.ts';

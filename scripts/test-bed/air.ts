@@ -13,7 +13,7 @@ export interface Count {
 }
 
 const LOSS_STEPS = 10_000;
-/** Past the UDP header, the envelope's and an array's: format 1 and the code of a probe. See docs/wire-air.md. */
+/** Past the UDP header, the envelope's and an array's: format 1 and the code of a probe. See docs/wire.md. */
 const IS_PROBE = `meta l4proto udp @th,${8 * (8 + 29 + 1)},16 0x0106`;
 
 export function chain(stations: number): Link[] {

@@ -1,4 +1,4 @@
-/** The messages between an agent and the emulator, as `[format, token, kind code, ...fields]`. See docs/wire-link.md. */
+/** The messages between an agent and the emulator, as `[format, token, kind code, ...fields]`. See docs/wire.md. */
 
 import type { ActionEvent } from '../program/mail.ts';
 import type { ProtocolEvent } from '../protocol/ports/events.ts';

@@ -1,4 +1,4 @@
-/** The messages that nodes exchange, as `[format, kind code, ...fields]`. See docs/wire-air.md. */
+/** The messages that nodes exchange, as `[format, kind code, ...fields]`. See docs/wire.md. */
 import {
   BRANCHES,
   CHECK_BYTES,

@@ -1,5 +1,5 @@
 /**
- * The envelope under an encrypting key: ChaCha20-Poly1305, which is quick on a Pi. See docs/wire-air.md.
+ * The envelope under an encrypting key: ChaCha20-Poly1305, which is quick on a Pi. See docs/wire.md.
  *
  * Each start draws a salt, and from it a key of its own, under which the counter is the nonce. So no nonce is used twice
  * after a restart or on a clone, and nothing has to be stored.

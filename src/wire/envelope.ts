@@ -1,4 +1,4 @@
-/** What wraps a frame on a real network: who sent it, to whom and when, under an HMAC. See docs/wire-air.md. */
+/** What wraps a frame on a real network: who sent it, to whom and when, under an HMAC. See docs/wire.md. */
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto';
 import type { NodeId } from './air.ts';
 import { MAX_FRAME_BYTES } from './limits.ts';

@@ -1,4 +1,4 @@
-/** Writes air.pcapng: every transmission once, as its sender put it on the air. See docs/captures.md. */
+/** Writes air.pcapng: every transmission once, as its sender put it on the air. See docs/logs.md. */
 
 import { BufferedFile } from '../../../src/system/buffered-file.ts';
 import { PROTOCOL_PORT } from '../../../src/wire/port.ts';

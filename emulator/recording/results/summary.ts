@@ -1,4 +1,4 @@
-/** The shape of summary.json. See docs/summary.md. A figure with nothing to measure is null. */
+/** The shape of summary.json. See docs/measures.md. A figure with nothing to measure is null. */
 
 import type { ClockFigures } from '../../hosting/clock.ts';
 import type { Scenario } from '../../scenario/schema.ts';

@@ -1,4 +1,4 @@
-/** How well a run's replicas were placed over time. See docs/analysis.md. */
+/** How well a run's replicas were placed over time. See docs/measures.md. */
 
 import { PlacementAnalysis, type ReferenceName } from '../../../src/analysis/placement.ts';
 import { counted } from '../../../src/text/format.ts';

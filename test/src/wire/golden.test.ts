@@ -1,4 +1,4 @@
-/** Deployed nodes depend on these bytes. See the versioning rules in docs/wire-air.md before changing them. */
+/** Deployed nodes depend on these bytes. See the versioning rules in docs/wire.md before changing them. */
 import { expect, test } from 'vitest';
 import { encodeLink } from '../../../src/link/messages.ts';
 import { encodeFrame } from '../../../src/wire/air.ts';

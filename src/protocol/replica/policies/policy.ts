@@ -1,4 +1,4 @@
-/** A replication policy: what becomes of a copy when its storage time ends. See docs/policies.md. */
+/** A replication policy: what becomes of a copy when its storage time ends. See docs/programs.md. */
 import type { Random } from '../../../random.ts';
 
 /** Handed to a policy once, when its node starts. */
