@@ -1,7 +1,6 @@
 /** The flood job: inline against ns-2, with the same movements and the same floods. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { execa } from 'execa';
 import { Emulation } from '../../emulator/emulation.ts';
 import { loadTracks } from '../../emulator/mobility/models/models.ts';
 import { pointOn } from '../../emulator/mobility/track.ts';
@@ -10,6 +9,7 @@ import type { Observer } from '../../emulator/world/observer.ts';
 import { decimal } from '../../src/text/format.ts';
 import { toSeconds } from '../../src/time.ts';
 import { inScratchFolder, measureRun, median } from './measure.ts';
+import { hasNs2, inside, NO_NS2, runNs2 } from './ns2.ts';
 
 const NODES = 320;
 const SECONDS = 300;
@@ -19,8 +19,6 @@ const NAME = 'x'.repeat(66);
 
 async function movements(): Promise<string> {
   const lines: string[] = [];
-  // ns-2 refuses a destination on the border of its grid.
-  const inside = (value: number): string => (value + 0.5).toFixed(4);
   (await loadTracks(resolveScenario({}))).forEach((track, node) => {
     const { x, y } = pointOn(track.legAt(0), 0);
     lines.push(`$node_(${node}) set X_ ${inside(x)}`, `$node_(${node}) set Y_ ${inside(y)}`);
@@ -56,19 +54,9 @@ async function floods(): Promise<{ at: number; node: number }[]> {
   return list;
 }
 
-async function runNs2(...files: string[]): Promise<{ frames: number; cpuSeconds: number }> {
-  const command = ['ns', join(import.meta.dirname, 'flood.tcl'), String(NODES), String(SECONDS), ...files];
-  const { stdout, stderr } = await execa('bash', ['-c', 'TIMEFORMAT="cpu %U %S"; time "$@"', 'bash', ...command], {
-    env: { LC_ALL: 'C' },
-  });
-  const [, user, system] = /^cpu (\S+) (\S+)$/m.exec(stderr)!;
-  return { frames: Number(/^frames (\d+)/m.exec(stdout)![1]), cpuSeconds: Number(user) + Number(system) };
-}
-
 export function floodJob(repeats: number): Promise<string[]> {
   return inScratchFolder(async (folder) => {
-    if ((await execa('bash', ['-c', 'command -v ns'], { reject: false })).failed)
-      return ['Flood job: skipped, since ns-2 is not installed (Debian: apt-get install ns2)'];
+    if (!(await hasNs2())) return [`Flood job: ${NO_NS2}`];
     const [file, requestsFile] = [join(folder, 'movements.tcl'), join(folder, 'floods.tcl')];
     const requests = await floods();
     writeFileSync(file, await movements());
@@ -88,7 +76,11 @@ export function floodJob(repeats: number): Promise<string[]> {
     const pairs: { frames: number; cpuSeconds: number }[][] = [];
     for (let round = 0; round < repeats; round++) {
       const { summary, cpuSeconds } = await measureRun('inline', settings);
-      pairs.push([{ frames: summary.channel.frames, cpuSeconds }, await runNs2(file, requestsFile)]);
+      const ns2 = await runNs2('flood.tcl', NODES, SECONDS, file, requestsFile);
+      pairs.push([
+        { frames: summary.channel.frames, cpuSeconds },
+        { frames: ns2.counts[0]!, cpuSeconds: ns2.cpuSeconds },
+      ]);
     }
     const rates = pairs.map((pair) => pair.map(({ frames, cpuSeconds }) => frames / cpuSeconds));
     const row = (name: string, side: number): string =>

@@ -4,23 +4,26 @@ import { availableParallelism, cpus } from 'node:os';
 import { Argument } from 'commander';
 import { bytes } from '../../node-agent/settings/values.ts';
 import { createProgram, numberOption } from '../../src/system/command-line.ts';
+import { cbrJob } from './cbr.ts';
 import { floodJob } from './flood.ts';
 import { largeItemJob } from './large-item.ts';
 import { linksJob } from './links.ts';
-import { paperJob, thousandJob } from './processes.ts';
+import { itemJob, paperJob, thousandJob } from './processes.ts';
 import { scaleJob } from './scale.ts';
 
 const JOBS = {
   flood: floodJob,
+  cbr: cbrJob,
   scale: scaleJob,
   paper: paperJob,
+  item: itemJob,
   thousand: thousandJob,
   links: linksJob,
   large: (_repeats: number, size: number) => largeItemJob(size),
 };
 
 await createProgram('npm run bench --', 'Measures Driftcast beside ns-2 and a bare echo of Node processes.')
-  .addArgument(new Argument('[jobs...]').choices(Object.keys(JOBS)).default(['flood', 'scale', 'paper']))
+  .addArgument(new Argument('[jobs...]').choices(Object.keys(JOBS)).default(['flood', 'cbr', 'scale', 'paper']))
   .option('--repeats <count>', 'rounds to take the median of', numberOption(1, 99, 'whole'), 3)
   .option('--size <bytes>', 'of the item in the job large, such as 100MiB', bytes, 1024 ** 3)
   .action(async (jobs: (keyof typeof JOBS)[], { repeats, size }: { repeats: number; size: number }) => {

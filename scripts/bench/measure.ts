@@ -15,6 +15,12 @@ export interface Measured {
   peakBytes: number;
 }
 
+interface RunOptions {
+  /** More of the command line, such as a preset's name. */
+  args?: string[];
+  started?: (pid: number) => void;
+}
+
 export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2;
@@ -29,18 +35,23 @@ export async function inScratchFolder<Result>(work: (folder: string) => Promise<
   }
 }
 
+export function asSets(settings: Record<string, unknown>): string[] {
+  return Object.entries(settings).map(([key, value]) => `${key}=${JSON.stringify(value)}`);
+}
+
 export function measureRun(
   agents: string,
   settings: Record<string, unknown>,
-  started?: (pid: number) => void,
+  { args = [], started }: RunOptions = {},
 ): Promise<Measured> {
   return inScratchFolder(async (folder) => {
-    const sets = Object.entries(settings).flatMap(([key, value]) => ['--set', `${key}=${JSON.stringify(value)}`]);
+    const sets = asSets(settings).flatMap((set) => ['--set', set]);
     const command = [
       '--import',
       REPORT_USAGE,
       packageFile('dist', 'driftcast.js'),
       'run',
+      ...args,
       '--agents',
       agents,
       '--out',

@@ -2,9 +2,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { decimal } from '../../src/text/format.ts';
+import { byteSize, decimal } from '../../src/text/format.ts';
 import { type Measured, measureRun, median, paperDensity } from './measure.ts';
 
+const ITEM_BYTES = 1_000_000;
+const ITEM_SECONDS = 20;
 const SAMPLE_MS = 3000;
 /** Reading every agent's memory map would slow the run that is being timed. */
 const EVERY_NTH_AGENT = 20;
@@ -26,11 +28,14 @@ function samplePss(emulator: number, agents: number): number[] | null {
 async function withProcesses(nodes: number, seconds: number): Promise<Measured & { pss: number }> {
   let last = [Number.NaN];
   let timer: NodeJS.Timeout | undefined;
-  const measured = await measureRun('processes', paperDensity(nodes, seconds), (pid) => {
+  const started = (pid: number): void => {
     timer = setInterval(() => {
       last = samplePss(pid, nodes) ?? last;
     }, SAMPLE_MS);
-  }).finally(() => clearInterval(timer));
+  };
+  const measured = await measureRun('processes', paperDensity(nodes, seconds), { started }).finally(() =>
+    clearInterval(timer),
+  );
   return { ...measured, pss: Math.max(...last) };
 }
 
@@ -47,11 +52,29 @@ export async function paperJob(repeats: number): Promise<string[]> {
     decimal(median(rounds.map(of)), digits);
   return [
     'Paper job: 320 processes, 1,000 s',
-    `  speed     ${figure(({ host }) => 1000 / host.runSeconds, 1)}× real time`,
+    `  speed     ${figure(({ host }) => 1000 / host.runSeconds, 1)}× real time, or ${figure(({ host }) => 1000 / (host.startSeconds + host.runSeconds), 1)}× with start-up`,
     `  wake-ups  ${figure(({ host }) => host.wakeUps)}, at ${figure(({ host }) => host.wakeUps / host.runSeconds)} a second`,
     `  floor     ${figure(({ floor }) => floor.oneAtATime!)} a second one at a time, ${figure(({ floor }) => floor.tenAtOnce!)} ten at once`,
+    `  a wake-up ${figure(({ host, floor }) => (floor.oneAtATime! * host.runSeconds) / host.wakeUps, 2)} times the floor's, one at a time`,
     `  start     ${figure(({ host }) => host.startSeconds, 1)} s; floor ${figure(({ floor }) => floor.startSeconds!, 1)} s; ratio ${figure(({ host, floor }) => host.startSeconds / floor.startSeconds!, 2)}`,
     `  PSS       ${figure(({ pss }) => pss / 1e6, 1)} MB at the end, the most among every ${EVERY_NTH_AGENT}th agent`,
+  ];
+}
+
+/** The paper's network under the preset `recommended`, with an item that takes hundreds of frames for each hop. */
+export async function itemJob(repeats: number): Promise<string[]> {
+  const settings = { ...paperDensity(320, ITEM_SECONDS), 'content.size': ITEM_BYTES };
+  const runs: Measured['summary'][] = [];
+  for (let round = 0; round < repeats; round++)
+    runs.push((await measureRun('processes', settings, { args: ['recommended'] })).summary);
+  const { channel, requests } = runs[0]!;
+  const figure = (of: (host: Measured['summary']['host']) => number, digits = 0): string =>
+    decimal(median(runs.map(({ host }) => of(host))), digits);
+  return [
+    `Item job: 320 processes, ${ITEM_SECONDS} s of recommended with an item of ${byteSize(ITEM_BYTES)}`,
+    `  work      ${decimal(channel.frames)} frames, ${decimal(requests.solved)} requests solved`,
+    `  speed     ${figure((host) => ITEM_SECONDS / host.runSeconds, 2)}× real time, or ${figure((host) => ITEM_SECONDS / (host.startSeconds + host.runSeconds), 2)}× with start-up`,
+    `  wake-ups  ${figure((host) => host.wakeUps)}, at ${figure((host) => host.wakeUps / host.runSeconds)} a second`,
   ];
 }
 
