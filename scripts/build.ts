@@ -1,16 +1,20 @@
 /** Builds dist/: the two programs, the viewer's page, the two libraries and their types. */
 
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { type BuildOptions, build, type Metafile } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
+import { cacheOf, compileBundle } from '../src/system/cached-bundle.ts';
 import { buildPage } from './build-page.ts';
 
 /** These are bundled into the emulator: finding and loading their two hundred files took longer than a short run. */
 const LOADED_BY_SHORT_RUNS = ['commander', 'csv-parse', 'flatqueue', 'msgpackr', 'saxes', 'yaml', 'zod'];
 
 const common: BuildOptions = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
+const compact: BuildOptions = { minifyWhitespace: true, lineLimit: 200 };
+const external = Object.keys(manifest.dependencies).filter((name) => !LOADED_BY_SHORT_RUNS.includes(name));
 
 /** The licences of the packages inside a bundle, which must travel with it. */
 function licencesOf({ inputs }: Metafile): string {
@@ -22,30 +26,55 @@ function licencesOf({ inputs }: Metafile): string {
   return `\n/*! Bundled packages\n\n${notices.join('\n\n').replaceAll('*/', '* /')}*/\n`;
 }
 
-/** One file that needs no node_modules. */
+/** One file, which needs no node_modules but those named as `external`. */
 async function buildStandalone(entry: string, outfile: string, options: BuildOptions): Promise<void> {
   const { metafile } = await build({ ...common, entryPoints: [entry], outfile, ...options, metafile: true });
   appendFileSync(outfile, licencesOf(metafile));
 }
 
-async function buildEmulator(): Promise<void> {
+/** A bundle is read a byte to a character. esbuild escapes what is in strings, but not in regular expressions. */
+function inAscii(code: string): string {
+  return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** With the bytecode of every function, and not only of those that run at once. */
+function cacheAll(bundle: string): void {
+  setFlagsFromString('--no-lazy');
+  const script = compileBundle(bundle);
+  // V8 refuses a cache that was made under other flags.
+  setFlagsFromString('--lazy');
+  writeFileSync(cacheOf(bundle), script.createCachedData());
+}
+
+function cacheWarmedUp(bundle: string): void {
+  execFileSync(process.execPath, ['--import', 'tsx', 'scripts/warm-up.ts', bundle], { stdio: 'pipe' });
+}
+
+/** The main.ts of a folder as a bundle for src/system/cached-bundle.ts, and its launcher.ts as the file to start. */
+async function buildCached(folder: string, outfile: string, writeCache: (bundle: string) => void): Promise<void> {
+  const bundle = outfile.replace(/\.c?js$/, '.bundle');
   const { metafile } = await build({
     ...common,
-    entryPoints: { driftcast: 'emulator/commands/main.ts', 'sweep-worker': 'emulator/study/sweeps/worker.ts' },
-    outdir: 'dist',
-    chunkNames: 'chunks/[name]-[hash]',
-    format: 'esm',
-    splitting: true,
-    minifyWhitespace: true,
-    lineLimit: 200,
-    external: Object.keys(manifest.dependencies).filter((name) => !LOADED_BY_SHORT_RUNS.includes(name)),
-    // Some of those are CommonJS, and ask for Node's own modules with `require`.
-    banner: {
-      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
-    },
+    ...compact,
+    entryPoints: [`${folder}/main.ts`],
+    outfile: bundle,
+    format: 'cjs',
+    external,
+    define: { 'import.meta.url': '__filename' },
+    banner: { js: "(function (require, __filename, launcherImport) { 'use strict';" },
+    footer: { js: '})' },
+    legalComments: 'none',
     metafile: true,
   });
-  appendFileSync('dist/driftcast.js', licencesOf(metafile));
+  writeFileSync(bundle, inAscii(readFileSync(bundle, 'utf8')));
+  writeCache(resolve(bundle));
+  await build({
+    ...common,
+    entryPoints: [`${folder}/launcher.ts`],
+    outfile,
+    format: outfile.endsWith('.cjs') ? 'cjs' : 'esm',
+  });
+  appendFileSync(outfile, licencesOf(metafile));
 }
 
 rmSync('dist', { recursive: true, force: true });
@@ -56,16 +85,20 @@ await Promise.all([
     target: 'node18',
     define: { BUILT_PAGE: JSON.stringify(await buildPage()) },
     format: 'cjs',
-    minifyWhitespace: true,
-    lineLimit: 200,
+    ...compact,
   }),
-  buildStandalone('emulator/driftcast/spawned/main.ts', 'dist/spawned/driftcast-agent.cjs', {
-    format: 'cjs',
-    minifyWhitespace: true,
-    lineLimit: 200,
-  }),
+  buildCached('emulator/driftcast/spawned', 'dist/spawned/driftcast-agent.cjs', cacheAll),
   buildStandalone('emulator/hosting/programs/runner/main.ts', 'dist/spawned/program-runner.cjs', { format: 'cjs' }),
-  buildEmulator(),
+  buildCached('emulator/commands', 'dist/driftcast.js', cacheWarmedUp),
+  buildStandalone('emulator/study/sweeps/worker.ts', 'dist/sweep-worker.js', {
+    ...compact,
+    format: 'esm',
+    external,
+    // Some of the bundled packages are CommonJS, and ask for Node's own modules with `require`.
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    },
+  }),
   build({
     ...common,
     entryPoints: ['library/index.ts', 'library/emulator.ts'],

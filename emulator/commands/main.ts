@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { InvalidArgumentError, Option } from 'commander';
 import { collect, createProgram, numberOption } from '../../src/system/command-line.ts';
 /** The command line of `driftcast`. Each command loads its own code, so that none pays for the others. */

@@ -1,6 +1,7 @@
 /** A user's policy module (`--policy`), with every answer checked so that a mistake in it is named as one. */
 import { pathToFileURL } from 'node:url';
 import type { Policy, PolicyMaker, PolicySetup } from '../../../src/protocol/replica/policies/policy.ts';
+import { importModule } from '../../../src/system/import-module.ts';
 import { Failure, messageOf, UsageError } from '../../../src/text/errors.ts';
 
 /** Tells a spawned agent its policy: an `OwnPolicy` as JSON. */
@@ -71,7 +72,7 @@ function checked(make: PolicyModule, { file, settings }: OwnPolicy, setup: Polic
 
 export async function loadPolicy(own: OwnPolicy): Promise<PolicyMaker> {
   const url = pathToFileURL(own.file).href;
-  const { default: make } = await import(url).catch((error: unknown) => {
+  const { default: make } = await importModule<{ default?: PolicyModule }>(url).catch((error: unknown) => {
     const isMissing = (error as { url?: string }).url === url;
     throw new UsageError(
       `cannot load the policy ${own.file}: ${isMissing ? 'there is no such file' : explained(error, own.file)}`,
