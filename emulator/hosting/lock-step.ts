@@ -18,6 +18,11 @@ const LONGEST_SLEEP_MS = 50;
 /** Shared and never added to, so that an idle seat keeps no array of its own. */
 const NO_INPUTS: Input[] = [];
 const NO_OUTPUTS: readonly Output[] = [];
+const NO_SEATS: Seat[] = [];
+
+const IDLE = 0;
+const DUE = 1;
+const DOWN = 2;
 
 export interface LockStepOptions {
   nodes: number;
@@ -27,12 +32,8 @@ export interface LockStepOptions {
 }
 
 interface Seat extends Mailbox {
-  isDue: boolean;
-  isDown: boolean;
   /** Restarts so far. */
   boot: number;
-  /** The deadline that is in the queue for this agent. Other entries for it are stale. */
-  queuedDeadline: Instant;
 }
 
 function addInput(seat: Seat, input: Input): void {
@@ -42,9 +43,13 @@ function addInput(seat: Seat, input: Input): void {
 
 export class LockStep implements Clock {
   private readonly seats: Seat[];
+  /** By node, and apart from the seats, since most receptions need no more than these two. */
+  private readonly states: Uint8Array;
+  /** The deadline that is in the queue for each agent. Other entries for it are stale. */
+  private readonly queuedDeadlines: Float64Array;
   private readonly deadlines = new FlatQueue<number>();
   /** In order of node id. */
-  private due: Seat[] = [];
+  private due = NO_SEATS;
   private readonly restarting = new Set<Seat>();
   private wakeUps = 0;
 
@@ -57,11 +62,10 @@ export class LockStep implements Clock {
       inputs: NO_INPUTS,
       outputs: NO_OUTPUTS,
       deadline: NEVER,
-      isDue: false,
-      isDown: false,
       boot: 0,
-      queuedDeadline: NEVER,
     }));
+    this.states = new Uint8Array(options.nodes);
+    this.queuedDeadlines = new Float64Array(options.nodes).fill(NEVER);
   }
 
   get figures(): ClockFigures {
@@ -73,35 +77,32 @@ export class LockStep implements Clock {
   }
 
   post(node: number, input: Input): void {
-    const seat = this.seats[node]!;
-    if (seat.isDown) return;
-    addInput(seat, input);
-    this.markDue(seat);
+    if (this.states[node] === DOWN) return;
+    addInput(this.seats[node]!, input);
+    this.markDue(node);
   }
 
   receive(at: Instant, node: number, bytes: Uint8Array, signalDbm: number, field: Field): void {
-    const seat = this.seats[node]!;
-    if (seat.isDown) return;
+    const state = this.states[node];
+    if (state === DOWN) return;
     let wakeAt = at;
-    if (this.host.receive !== null && !seat.isDue) {
+    if (this.host.receive !== null && state === IDLE) {
       wakeAt = this.host.receive(at, node, bytes, signalDbm, field);
     } else {
+      const seat = this.seats[node]!;
       const frame = { kind: 'frame', at, bytes, signalDbm, x: field.x(node), y: field.y(node) } as const;
       addInput(seat, frame);
       wakeAt = this.host.wakeFor?.(seat, frame) ?? at;
     }
-    if (wakeAt <= at) this.markDue(seat);
-    else if (wakeAt !== seat.queuedDeadline) this.queueDeadline(seat, wakeAt);
+    if (wakeAt <= at) this.markDue(node);
+    else this.queueDeadline(node, wakeAt);
   }
 
   crash(node: number, keepsStore: boolean): void {
     const seat = this.seats[node]!;
-    Object.assign(seat, {
-      isDown: true,
-      isDue: false,
-      inputs: NO_INPUTS,
-      queuedDeadline: NEVER,
-    });
+    seat.inputs = NO_INPUTS;
+    this.states[node] = DOWN;
+    this.queuedDeadlines[node] = NEVER;
     this.due = this.due.filter((other) => other !== seat);
     this.restarting.delete(seat);
     this.host.kill(node, keepsStore);
@@ -109,7 +110,7 @@ export class LockStep implements Clock {
 
   restart(node: number): void {
     const seat = this.seats[node]!;
-    seat.isDown = false;
+    if (this.states[node] === DOWN) this.states[node] = IDLE;
     seat.boot++;
     this.restarting.add(seat);
   }
@@ -160,34 +161,41 @@ export class LockStep implements Clock {
   }
 
   private nextInstant({ scheduler }: World): Instant {
+    const { deadlines } = this;
     if (this.due.length > 0 || this.restarting.size > 0) return scheduler.now;
-    return Math.min(scheduler.next, this.deadlines.peekValue() ?? NEVER);
+    return Math.min(scheduler.next, deadlines.length > 0 ? deadlines.values[0]! : NEVER);
   }
 
-  private markDue(seat: Seat): void {
-    if (seat.isDue) return;
-    seat.isDue = true;
+  private markDue(node: number): void {
+    if (this.states[node] !== IDLE) return;
+    this.states[node] = DUE;
     const { due } = this;
+    const seat = this.seats[node]!;
+    if (due.length === 0) {
+      this.due = [seat];
+      return;
+    }
     let place = due.length;
-    for (; place > 0 && due[place - 1]!.node > seat.node; place--) due[place] = due[place - 1]!;
+    for (; place > 0 && due[place - 1]!.node > node; place--) due[place] = due[place - 1]!;
     due[place] = seat;
   }
 
-  private queueDeadline(seat: Seat, deadline: Instant): void {
-    seat.queuedDeadline = deadline;
-    if (deadline !== NEVER) this.deadlines.push(seat.node, deadline);
+  private queueDeadline(node: number, deadline: Instant): void {
+    if (deadline === this.queuedDeadlines[node]) return;
+    this.queuedDeadlines[node] = deadline;
+    if (deadline !== NEVER) this.deadlines.push(node, deadline);
   }
 
   private takeDue(now: Instant): Seat[] {
-    const { deadlines } = this;
-    while (deadlines.length > 0 && deadlines.peekValue()! <= now) {
-      const seat = this.seats[deadlines.pop()!]!;
-      if (seat.queuedDeadline > now) continue;
-      seat.queuedDeadline = NEVER;
-      this.markDue(seat);
+    const { deadlines, queuedDeadlines } = this;
+    while (deadlines.length > 0 && deadlines.values[0]! <= now) {
+      const node = deadlines.pop()!;
+      if (queuedDeadlines[node]! > now) continue;
+      queuedDeadlines[node] = NEVER;
+      this.markDue(node);
     }
     const { due } = this;
-    if (due.length > 0) this.due = [];
+    this.due = NO_SEATS;
     return due;
   }
 
@@ -195,9 +203,9 @@ export class LockStep implements Clock {
     this.wakeUps += answered.length;
     // Applying one answer may post to any agent, so all the mailboxes are emptied first.
     for (const seat of answered) {
-      seat.isDue = false;
+      this.states[seat.node] = IDLE;
       seat.inputs = NO_INPUTS;
-      if (seat.deadline !== seat.queuedDeadline) this.queueDeadline(seat, seat.deadline);
+      this.queueDeadline(seat.node, seat.deadline);
     }
     for (const seat of answered) {
       for (const output of seat.outputs) world.apply(seat.node, output);

@@ -8,6 +8,7 @@ import type { Track } from './track.ts';
 
 export class ContactField implements Field {
   readonly size: number;
+  readonly layout = null;
   /** For each node, those that it is in contact with, in order of id. */
   private readonly peers: number[][];
   /** The contacts under way, by their ends. */

@@ -16,6 +16,8 @@ export interface Field {
   readonly tracks: Track[];
   /** If set, nodes have no positions: all are said to be at the origin, and lengths mean nothing. */
   readonly contacts: Contacts | null;
+  /** While nobody moves, a number that changes when anyone comes, goes or jumps. Otherwise null. */
+  readonly layout: number | null;
   /** Time must not go back. */
   advance(now: Instant): void;
   isPresent(node: number): boolean;

@@ -6,17 +6,14 @@ import FlatQueue from 'flatqueue';
 import { distance, type Point } from '../../src/geometry.ts';
 import { type Instant, SECOND, toSeconds } from '../../src/time.ts';
 import type { Field, Neighbours } from './field.ts';
-import type { Track } from './track.ts';
+import { type Leg, rest, type Track } from './track.ts';
 
 const SLACK_SHARE = 0.15;
-/** Cell coordinates wrap at this, so that a key stays a small integer. Cells that share a key only cost time. */
-const WRAP = 0x7fff;
+/** Enough for the nine cells of a search to have nine keys. */
+const MIN_KEYS = 64;
+const NONE = -1;
 /** Per node: the leg's start time, its position then, its velocity, and its end. */
 const STRIDE = 6;
-
-function cellKey(column: number, row: number): number {
-  return ((column & WRAP) << 15) | (row & WRAP);
-}
 
 export class GridField implements Field {
   readonly size: number;
@@ -25,11 +22,18 @@ export class GridField implements Field {
   private seconds = 0;
   private readonly slack: number;
   private readonly cellSize: number;
-  private readonly cells = new Map<number, number[]>();
+  /** The cells, as linked lists of nodes: the first under each key, and the next after each node. */
+  private readonly firstIn: Int32Array;
+  private readonly nextOf: Int32Array;
+  /** From one column's keys to the next's. The golden ratio spreads them evenly, whatever the area's shape. */
+  private readonly columnStep: number;
+  /** Nodes that have a velocity, and changes of anyone's leg so far. */
+  private moving = 0;
+  private changes = 0;
   private readonly refilings = new FlatQueue<number>();
   /** The current legs, packed, because a search reads some forty of them for each frame. */
   private readonly motion: Float64Array;
-  /** The cell that each node is filed in; −1 while it is away. */
+  /** The cell that each node is filed in; NONE while it is away. */
   private readonly cellOf: Int32Array;
   private readonly found: Neighbours;
   /** Nodes that were put somewhere, and follow their tracks only in coming and going. */
@@ -44,9 +48,16 @@ export class GridField implements Field {
     this.slack = reach * SLACK_SHARE;
     this.cellSize = reach + this.slack;
     this.motion = new Float64Array(this.size * STRIDE);
-    this.cellOf = new Int32Array(this.size).fill(-1);
+    this.cellOf = new Int32Array(this.size).fill(NONE);
+    this.firstIn = new Int32Array(2 ** Math.ceil(Math.log2(Math.max(MIN_KEYS, 2 * this.size)))).fill(NONE);
+    this.nextOf = new Int32Array(this.size);
+    this.columnStep = Math.floor(0.618 * this.firstIn.length) | 1;
     this.found = { count: 0, nodes: new Int32Array(this.size), distances: new Float64Array(this.size) };
     for (let node = 0; node < this.size; node++) this.file(node);
+  }
+
+  get layout(): number | null {
+    return this.moving === 0 ? this.changes : null;
   }
 
   advance(now: Instant): void {
@@ -54,18 +65,18 @@ export class GridField implements Field {
     if (now === this.now) return;
     this.now = now;
     this.seconds = toSeconds(now);
-    while (refilings.length > 0 && refilings.peekValue()! <= this.seconds) this.file(refilings.pop()!);
+    while (refilings.length > 0 && refilings.values[0]! <= this.seconds) this.file(refilings.pop()!);
   }
 
   /** Puts a node at a point, where it stays. */
   place(node: number, { x, y }: Point): void {
     this.placed.set(node, { x, y });
-    this.motion.set([this.seconds, x, y, 0, 0], node * STRIDE);
+    this.setLeg(node, rest(this.seconds, this.motion[node * STRIDE + 5]!, { x, y }));
     if (this.isPresent(node)) this.moveToCell(node, this.cellAt(x, y));
   }
 
   isPresent(node: number): boolean {
-    return this.cellOf[node] !== -1;
+    return this.cellOf[node] !== NONE;
   }
 
   x(node: number): number {
@@ -87,7 +98,7 @@ export class GridField implements Field {
   }
 
   around(node: number, radius: number): Neighbours {
-    const { found } = this;
+    const { found, motion, seconds, firstIn, nextOf } = this;
     const { nodes, distances } = found;
     const x = this.x(node);
     const y = this.y(node);
@@ -96,24 +107,30 @@ export class GridField implements Field {
     let count = 0;
     for (let column = centreColumn - 1; column <= centreColumn + 1; column++) {
       for (let row = centreRow - 1; row <= centreRow + 1; row++) {
-        const cell = this.cells.get(cellKey(column, row));
-        if (cell === undefined) continue;
-        for (let index = 0; index < cell.length; index++) {
-          const other = cell[index]!;
-          const dx = this.x(other) - x;
-          const dy = this.y(other) - y;
+        for (let other = firstIn[this.keyOf(column, row)]!; other !== NONE; other = nextOf[other]!) {
+          const at = other * STRIDE;
+          const elapsed = seconds - motion[at]!;
+          const dx = motion[at + 1]! + motion[at + 3]! * elapsed - x;
+          const dy = motion[at + 2]! + motion[at + 4]! * elapsed - y;
           const squared = dx * dx + dy * dy;
-          if (squared > radius * radius || other === node) continue;
-          // Sorted as they come, so that the order never depends on the grid's history.
-          let place = count++;
-          for (; place > 0 && nodes[place - 1]! > other; place--) {
-            nodes[place] = nodes[place - 1]!;
-            distances[place] = distances[place - 1]!;
-          }
-          nodes[place] = other;
-          distances[place] = Math.sqrt(squared);
+          // Each is written down, and kept only if it is near: the CPU could not predict a branch.
+          nodes[count] = other;
+          distances[count] = squared;
+          count += +(squared <= radius * radius) & +(other !== node);
         }
       }
+    }
+    // Sorted, so that the order never depends on the grid's history.
+    for (let index = 0; index < count; index++) {
+      const other = nodes[index]!;
+      const apart = Math.sqrt(distances[index]!);
+      let place = index;
+      for (; place > 0 && nodes[place - 1]! > other; place--) {
+        nodes[place] = nodes[place - 1]!;
+        distances[place] = distances[place - 1]!;
+      }
+      nodes[place] = other;
+      distances[place] = apart;
     }
     found.count = count;
     return found;
@@ -137,8 +154,10 @@ export class GridField implements Field {
     for (let ring = 0; (2 * ring + 1) ** 2 < candidates.size; ring++) {
       for (let across = -ring; across <= ring; across++) {
         const step = Math.abs(across) === ring ? 1 : 2 * ring;
-        for (let up = -ring; up <= ring; up += step)
-          this.cells.get(cellKey(column + across, row + up))?.forEach(consider);
+        for (let up = -ring; up <= ring; up += step) {
+          const first = this.firstIn[this.keyOf(column + across, row + up)]!;
+          for (let other = first; other !== NONE; other = this.nextOf[other]!) consider(other);
+        }
       }
       if (Math.sqrt(bestSquared) < ring * this.cellSize - this.slack) return best;
     }
@@ -152,21 +171,35 @@ export class GridField implements Field {
     let isPresent = this.isPresent(node);
     if (seconds >= motion[at + 5]!) {
       const leg = this.tracks[node]!.legAt(seconds);
-      motion.set([leg.start, leg.x, leg.y, leg.velocityX, leg.velocityY, leg.end], at);
+      this.setLeg(node, leg);
       isPresent = leg.present;
       const point = this.placed.get(node);
       if (point !== undefined) this.place(node, point);
     }
     const x = this.x(node);
     const y = this.y(node);
-    this.moveToCell(node, isPresent ? this.cellAt(x, y) : -1);
+    this.moveToCell(node, isPresent ? this.cellAt(x, y) : NONE);
     const straying = Math.min(this.timeToStray(x, motion[at + 3]!), this.timeToStray(y, motion[at + 4]!));
     const due = Math.min(motion[at + 5]!, seconds + Math.max(straying, 0.5 / SECOND));
     if (due !== Number.POSITIVE_INFINITY) this.refilings.push(node, due);
   }
 
+  private setLeg(node: number, { start, x, y, velocityX, velocityY, end }: Leg): void {
+    const { motion } = this;
+    const at = node * STRIDE;
+    if (motion[at + 3] !== 0 || motion[at + 4] !== 0) this.moving--;
+    if (velocityX !== 0 || velocityY !== 0) this.moving++;
+    this.changes++;
+    motion.set([start, x, y, velocityX, velocityY, end], at);
+  }
+
+  /** Cells that share a key only cost time. */
+  private keyOf(column: number, row: number): number {
+    return (Math.imul(column, this.columnStep) + (row | 0)) & (this.firstIn.length - 1);
+  }
+
   private cellAt(x: number, y: number): number {
-    return cellKey(Math.floor(x / this.cellSize), Math.floor(y / this.cellSize));
+    return this.keyOf(Math.floor(x / this.cellSize), Math.floor(y / this.cellSize));
   }
 
   /** Along one axis. */
@@ -176,15 +209,20 @@ export class GridField implements Field {
   }
 
   private moveToCell(node: number, key: number): void {
+    const { firstIn, nextOf } = this;
     const oldKey = this.cellOf[node]!;
     if (key === oldKey) return;
-    const old = this.cells.get(oldKey);
-    if (old?.length === 1) this.cells.delete(oldKey);
-    else old?.splice(old.indexOf(node), 1);
+    if (oldKey !== NONE) {
+      let before = firstIn[oldKey]!;
+      if (before === node) firstIn[oldKey] = nextOf[node]!;
+      else {
+        while (nextOf[before] !== node) before = nextOf[before]!;
+        nextOf[before] = nextOf[node]!;
+      }
+    }
     this.cellOf[node] = key;
-    if (key === -1) return;
-    const cell = this.cells.get(key);
-    if (cell === undefined) this.cells.set(key, [node]);
-    else cell.push(node);
+    if (key === NONE) return;
+    nextOf[node] = firstIn[key]!;
+    firstIn[key] = node;
   }
 }

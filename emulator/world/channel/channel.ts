@@ -5,10 +5,11 @@
 import type { Random } from '../../../src/random.ts';
 import { type Duration, NEVER } from '../../../src/time.ts';
 import type { Field } from '../../mobility/field.ts';
-import type { ChannelObserver, Packet, ReceptionLoss, SenderLoss, Transmission } from './frame.ts';
+import { Audiences } from './audience.ts';
+import type { ChannelObserver, Packet, SenderLoss, Transmission } from './frame.ts';
 import { type Propagation, SENSITIVITY_DBM } from './propagation.ts';
-import type { Signal } from './receiver.ts';
-import { type Medium, Station } from './station.ts';
+import { Wave } from './signal.ts';
+import { type Medium, Stations } from './station.ts';
 import type { Timeline } from './timeline.ts';
 import { ACK_AIRTIME, ACK_RATE_MBPS, airtime, HEADER_BYTES } from './timing.ts';
 
@@ -44,7 +45,9 @@ export class Channel implements Medium {
   readonly scheduler: Timeline;
   readonly queueLimit: number;
   readonly captureDb: number | null;
-  private readonly stations: Station[];
+  private readonly stations: Stations;
+  private readonly audiences: Audiences;
+  private readonly idleWaves: Wave[] = [];
   private transmissions = 0;
 
   constructor(
@@ -54,17 +57,19 @@ export class Channel implements Medium {
     this.scheduler = parts.scheduler;
     this.queueLimit = settings.queueLimit;
     this.captureDb = settings.captureDb;
-    this.stations = Array.from({ length: parts.field.size }, (_, node) => new Station(this, parts.backoffRandom(node)));
+    const randoms = Array.from({ length: parts.field.size }, (_, node) => parts.backoffRandom(node));
+    this.stations = new Stations(this, randoms);
+    this.audiences = new Audiences(parts.field, parts.propagation);
   }
 
   send(from: number, to: number | null, bytes: Uint8Array, flow: number | null = null, expires = true): void {
-    const station = this.stations[from]!;
+    const { stations } = this;
     const expiresAt = expires ? this.scheduler.now + this.settings.queueLifetime : NEVER;
-    station.enqueue({ from, to, bytes, flow, expiresAt, sequence: station.sequence++, delivered: false });
+    stations.enqueue({ from, to, bytes, flow, expiresAt, sequence: stations.nextSequence(from), delivered: false });
   }
 
   isOn(node: number): boolean {
-    return this.stations[node]!.isOn;
+    return this.stations.isOn(node);
   }
 
   /** The nodes that could now decode this one's frames, faults aside. */
@@ -88,12 +93,12 @@ export class Channel implements Medium {
   }
 
   switchOn(node: number): void {
-    this.stations[node]!.isOn = true;
+    this.stations.switchOn(node);
   }
 
   /** Empties the node's queue. A frame already on the air runs to its end. */
   switchOff(node: number): void {
-    this.stations[node]!.switchOff();
+    this.stations.switchOff(node);
   }
 
   finished(packet: Packet, loss: SenderLoss | null): void {
@@ -111,43 +116,43 @@ export class Channel implements Medium {
     const frame = { id: this.transmissions++, isAck, packet, from, to, retry, rateMbps, start, end };
     this.parts.field.advance(start);
     this.parts.observer.transmitted(frame);
-    const signals = this.radiate(frame);
-    this.scheduler.firstAt(end, () => this.conclude(frame, signals));
+    const wave = this.idleWaves.pop() ?? new Wave((ended) => this.conclude(ended));
+    this.radiate(frame, wave);
+    this.scheduler.firstAt(end, wave.end);
     return frame;
   }
 
-  private radiate(frame: Transmission): Signal[] {
-    const { field, propagation, impairments } = this.parts;
-    const { count, nodes, distances } = field.around(frame.from, propagation.reach);
-    const signals: Signal[] = [];
+  private radiate(frame: Transmission, wave: Wave): void {
+    const { stations } = this;
+    const { propagation, impairments } = this.parts;
+    const { count, nodes, strengthsDbm } = this.audiences.of(frame.from);
+    wave.begin(frame);
     for (let index = 0; index < count; index++) {
       const node = nodes[index]!;
-      const strengthDbm = propagation.signalDbm(frame.from, node, distances[index]!);
-      if (strengthDbm < propagation.floorDbm) continue;
-      const station = this.stations[node]!;
-      let loss: ReceptionLoss | null = null;
-      if (!station.isOn) loss = 'radio-off';
-      else if (impairments?.separates(frame.from, node)) loss = 'partition';
-      const arrives = loss === null;
-      if (arrives && strengthDbm < SENSITIVITY_DBM) loss = 'out-of-range';
-      const signal = { frame, node, strengthDbm, arrives, loss, culprit: null, next: null };
-      signals.push(signal);
-      if (arrives) station.signalStarts(frame.start, signal, strengthDbm >= propagation.sensingDbm);
+      const strengthDbm = strengthsDbm[index]!;
+      const obstacle = !stations.isOn(node)
+        ? 'radio-off'
+        : impairments?.separates(frame.from, node)
+          ? 'partition'
+          : null;
+      const signal = wave.add(node, strengthDbm, obstacle);
+      if (obstacle === null) stations.signalStarts(frame, signal, strengthDbm >= propagation.sensingDbm);
     }
-    return signals;
   }
 
-  private conclude(frame: Transmission, signals: Signal[]): void {
+  private conclude(wave: Wave): void {
+    const { stations } = this;
     const { observer, impairments } = this.parts;
+    const frame = wave.frame!;
     const { packet, to } = frame;
     let addresseeReached = false;
-    for (const signal of signals) {
+    for (let index = 0; index < wave.count; index++) {
+      const signal = wave.signals[index]!;
       const { node, strengthDbm } = signal;
-      const station = this.stations[node]!;
       if (signal.arrives) {
-        if (signal.loss === null && !station.isOn) signal.loss = 'radio-off';
+        if (signal.loss === null && !stations.isOn(node)) signal.loss = 'radio-off';
         else if (signal.loss === null && impairments?.corrupts()) signal.loss = 'fault-loss';
-        station.signalEnds(frame.end, signal, node);
+        stations.signalEnds(frame, signal);
       }
       // A broadcast is meant for whoever could have decoded it.
       if (to === null ? strengthDbm < SENSITIVITY_DBM : to !== node) continue;
@@ -163,6 +168,7 @@ export class Channel implements Medium {
       this.parts.deliver(packet, node, strengthDbm);
     }
     if (to !== null && !addresseeReached) observer.lost(frame, to, 'out-of-range', null);
-    this.stations[frame.from]!.transmissionEnded(frame);
+    stations.transmissionEnded(frame);
+    this.idleWaves.push(wave);
   }
 }

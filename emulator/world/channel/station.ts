@@ -1,13 +1,14 @@
-/** One node's MAC: its queue and the DCF's frame exchange of data, ACK and retry. No RTS/CTS, no fragmentation. */
+/** Each node's MAC: its queue and the DCF's frame exchange of data, ACK and retry. No RTS/CTS, no fragmentation. */
 import type { Random } from '../../../src/random.ts';
 import { type Instant, NEVER } from '../../../src/time.ts';
-import { Backoff } from './backoff.ts';
+import { Backoffs } from './backoff.ts';
 import type { Packet, SenderLoss, Transmission } from './frame.ts';
-import { Receiver, type Signal } from './receiver.ts';
+import { Receivers } from './receiver.ts';
+import type { Signal } from './signal.ts';
 import type { Timeline } from './timeline.ts';
 import { ACK_RESERVATION, ACK_TIMEOUT, ATTEMPT_LIMIT, CARRIER_SENSE_DELAY, SIFS } from './timing.ts';
 
-/** What a station needs of the channel. */
+/** What the stations need of the channel. */
 export interface Medium {
   readonly scheduler: Timeline;
   readonly queueLimit: number;
@@ -17,150 +18,189 @@ export interface Medium {
   finished(packet: Packet, loss: SenderLoss | null): void;
 }
 
-export class Station {
-  isOn = true;
+/** What a station needs only to send. What it needs to overhear a frame is in arrays, which stay in the CPU's cache. */
+interface Sender {
+  readonly queue: Packet[];
   /** Packets queued so far, which numbers the next. */
-  sequence = 0;
-  private readonly backoff: Backoff;
-  private readonly receiver: Receiver;
-  private readonly queue: Packet[] = [];
-  private retry = 0;
+  sequence: number;
+  retry: number;
   /** The data frame on the air or awaiting its ACK. */
-  private exchange: Transmission | null = null;
-  /** When `tryAccess` is due; earlier plans that are still scheduled are ignored. */
-  private accessAt: Instant = NEVER;
+  exchange: Transmission | null;
   /** Set when a signal starts too shortly before this station's turn for it to notice. */
-  private committed = false;
+  committed: boolean;
+  readonly tryAccess: () => void;
+}
 
+export class Stations {
+  private readonly scheduler: Timeline;
+  private readonly backoffs: Backoffs;
+  private readonly receivers: Receivers;
+  private readonly senders: Sender[];
+  private readonly isOff: Uint8Array;
+  /** When `tryAccess` is due; earlier plans that are still scheduled are ignored. */
+  private readonly accessAt: Float64Array;
+
+  /** With one random stream for each station. */
   constructor(
     private readonly medium: Medium,
-    random: Random,
+    randoms: Random[],
   ) {
-    this.backoff = new Backoff(random);
-    this.receiver = new Receiver(medium.captureDb);
+    this.scheduler = medium.scheduler;
+    this.backoffs = new Backoffs(randoms);
+    this.receivers = new Receivers(randoms.length, medium.captureDb);
+    this.isOff = new Uint8Array(randoms.length);
+    this.accessAt = new Float64Array(randoms.length).fill(NEVER);
+    this.senders = randoms.map((_, node) => ({
+      queue: [],
+      sequence: 0,
+      retry: 0,
+      exchange: null,
+      committed: false,
+      tryAccess: () => this.tryAccess(node),
+    }));
+  }
+
+  isOn(node: number): boolean {
+    return this.isOff[node] === 0;
+  }
+
+  nextSequence(node: number): number {
+    return this.senders[node]!.sequence++;
   }
 
   enqueue(packet: Packet): void {
+    const node = packet.from;
+    const sender = this.senders[node]!;
+    const { queue } = sender;
     // A saturated flow's one packet stands for a backlog: it neither expires nor finds the queue full.
     const limit = packet.expiresAt === NEVER ? Number.POSITIVE_INFINITY : this.medium.queueLimit;
-    if (this.queue.length >= limit) this.dropExpired();
-    if (!this.isOn || this.queue.length >= limit) {
-      this.medium.finished(packet, this.isOn ? 'queue-full' : 'sender-off');
-    } else if (this.queue.push(packet) === 1 && this.exchange === null) {
-      this.backoff.frameQueued(this.medium.scheduler.now);
-      this.planAccess();
+    if (queue.length >= limit) this.dropExpired(sender);
+    if (!this.isOn(node) || queue.length >= limit) {
+      this.medium.finished(packet, this.isOn(node) ? 'queue-full' : 'sender-off');
+    } else if (queue.push(packet) === 1 && sender.exchange === null) {
+      this.backoffs.frameQueued(node, this.scheduler.now);
+      this.planAccess(node);
     }
   }
 
-  switchOff(): void {
-    this.isOn = false;
-    this.exchange = null;
-    this.accessAt = NEVER;
-    this.committed = false;
-    this.retry = 0;
-    this.backoff.restart(this.medium.scheduler.now, false);
-    for (const packet of this.queue.splice(0)) this.medium.finished(packet, 'sender-off');
+  switchOn(node: number): void {
+    this.isOff[node] = 0;
   }
 
-  signalStarts(now: Instant, signal: Signal, isSensed: boolean): void {
-    this.receiver.signalStarts(now, signal);
+  switchOff(node: number): void {
+    const sender = this.senders[node]!;
+    this.isOff[node] = 1;
+    this.accessAt[node] = NEVER;
+    sender.exchange = null;
+    sender.committed = false;
+    sender.retry = 0;
+    this.backoffs.restart(node, this.scheduler.now, false);
+    for (const packet of sender.queue.splice(0)) this.medium.finished(packet, 'sender-off');
+  }
+
+  signalStarts({ start, end }: Transmission, signal: Signal, isSensed: boolean): void {
+    const { node } = signal;
+    this.receivers.signalStarts(start, signal);
     if (!isSensed) return;
-    const noticed = now + CARRIER_SENSE_DELAY;
-    if (this.accessAt < noticed && this.backoff.endsAt < noticed) {
-      if (this.backoff.endsAt > this.accessAt) this.scheduleAccess(this.backoff.endsAt);
-      this.committed = true;
-    }
-    this.backoff.carrierSensed(now, signal.frame.end);
+    const noticed = start + CARRIER_SENSE_DELAY;
+    if (this.accessAt[node]! < noticed) this.commitIfDue(node, noticed);
+    this.backoffs.carrierSensed(node, start, end);
   }
 
   /** Settles the signal's fate, which the caller then reads from `signal.loss`. */
-  signalEnds(now: Instant, signal: Signal, node: number): void {
-    if (!this.receiver.signalEnds(signal)) return;
-    const { frame } = signal;
-    this.backoff.receptionEnded(now, signal.loss === null);
-    if (signal.loss === null && frame.to !== null) {
-      if (frame.isAck) {
-        if (frame.to === node && this.exchange?.packet === frame.packet) this.endExchange(true);
-      } else {
-        this.backoff.reserve(now, now + ACK_RESERVATION);
-        if (frame.to === node) this.medium.scheduler.at(now + SIFS, () => this.acknowledge(frame));
-      }
+  signalEnds(frame: Transmission, signal: Signal): void {
+    if (!this.receivers.signalEnds(signal)) return;
+    const { node, loss } = signal;
+    const now = frame.end;
+    this.backoffs.receptionEnded(node, now, loss === null);
+    if (loss === null && frame.to !== null) {
+      if (!frame.isAck) this.backoffs.reserve(node, now, now + ACK_RESERVATION);
+      if (frame.to === node) this.addressed(node, frame);
     }
     // A good frame cancels an EIFS, which can bring this station's turn forward.
-    if (this.accessAt !== NEVER && !this.committed) this.planAccess();
+    if (this.accessAt[node] !== NEVER && !this.senders[node]!.committed) this.planAccess(node);
   }
 
   transmissionEnded(frame: Transmission): void {
-    this.receiver.stopSending(frame);
-    if (frame !== this.exchange) return;
-    if (frame.to === null) this.endExchange(true);
+    this.receivers.stopSending(frame);
+    if (frame !== this.senders[frame.from]!.exchange) return;
+    if (frame.to === null) this.endExchange(frame.from, true);
     else this.awaitAck(frame, frame.end + ACK_TIMEOUT, true);
   }
 
-  private awaitAck(frame: Transmission, until: Instant, mayExtend: boolean): void {
-    const { scheduler } = this.medium;
-    this.backoff.reserve(scheduler.now, until);
-    scheduler.at(until, () => {
-      if (frame !== this.exchange) return;
-      // A frame that began within the timeout may be the ACK, so it is heard to its end.
-      const arriving = mayExtend ? this.receiver.following : null;
-      if (arriving !== null && arriving.start <= frame.end + SIFS) this.awaitAck(frame, arriving.end, false);
-      else this.endExchange(false);
-    });
+  private commitIfDue(node: number, noticed: Instant): void {
+    const turn = this.backoffs.endsAt(node);
+    if (turn >= noticed) return;
+    if (turn > this.accessAt[node]!) this.scheduleAccess(node, turn);
+    this.senders[node]!.committed = true;
   }
 
-  private acknowledge(frame: Transmission): void {
-    if (this.isOn) this.startSending(frame.packet, 0, true);
+  private addressed(node: number, { isAck, packet, end }: Transmission): void {
+    if (!isAck) this.scheduler.at(end + SIFS, () => this.isOn(node) && this.startSending(packet, 0, true));
+    else if (this.senders[node]!.exchange?.packet === packet) this.endExchange(node, true);
+  }
+
+  private awaitAck(frame: Transmission, until: Instant, mayExtend: boolean): void {
+    const node = frame.from;
+    this.backoffs.reserve(node, this.scheduler.now, until);
+    this.scheduler.at(until, () => {
+      if (frame !== this.senders[node]!.exchange) return;
+      // A frame that began within the timeout may be the ACK, so it is heard to its end.
+      const arriving = mayExtend ? this.receivers.following(node) : null;
+      if (arriving !== null && arriving.start <= frame.end + SIFS) this.awaitAck(frame, arriving.end, false);
+      else this.endExchange(node, false);
+    });
   }
 
   private startSending(packet: Packet, retry: number, isAck: boolean): Transmission {
     const frame = this.medium.transmit(packet, retry, isAck);
-    this.backoff.reserve(frame.start, frame.end);
-    this.receiver.startSending(frame);
+    this.backoffs.reserve(frame.from, frame.start, frame.end);
+    this.receivers.startSending(frame);
     return frame;
   }
 
-  private endExchange(succeeded: boolean): void {
-    const willRetry = !succeeded && this.retry + 1 < ATTEMPT_LIMIT;
-    this.retry = willRetry ? this.retry + 1 : 0;
-    this.backoff.restart(this.medium.scheduler.now, willRetry);
+  private endExchange(node: number, succeeded: boolean): void {
+    const sender = this.senders[node]!;
+    const willRetry = !succeeded && sender.retry + 1 < ATTEMPT_LIMIT;
+    sender.retry = willRetry ? sender.retry + 1 : 0;
+    this.backoffs.restart(node, this.scheduler.now, willRetry);
     // While `exchange` is set, a packet queued in answer to this one does not count as finding an empty queue.
-    if (!willRetry) this.medium.finished(this.queue.shift()!, succeeded ? null : 'retry-limit');
-    this.exchange = null;
-    if (this.queue.length > 0) this.planAccess();
+    if (!willRetry) this.medium.finished(sender.queue.shift()!, succeeded ? null : 'retry-limit');
+    sender.exchange = null;
+    if (sender.queue.length > 0) this.planAccess(node);
   }
 
-  private planAccess(): void {
-    const at = Math.max(this.medium.scheduler.now, this.backoff.endsAt);
-    if (at < this.accessAt) this.scheduleAccess(at);
+  private planAccess(node: number): void {
+    const at = Math.max(this.scheduler.now, this.backoffs.endsAt(node));
+    if (at < this.accessAt[node]!) this.scheduleAccess(node, at);
   }
 
-  private scheduleAccess(at: Instant): void {
-    this.accessAt = at;
-    this.medium.scheduler.at(at, this.tryAccess);
+  private scheduleAccess(node: number, at: Instant): void {
+    this.accessAt[node] = at;
+    this.scheduler.at(at, this.senders[node]!.tryAccess);
   }
 
-  private readonly tryAccess = (): void => {
-    const { now } = this.medium.scheduler;
-    if (now !== this.accessAt) return;
-    const mayStart = this.committed || this.backoff.endsAt <= now;
-    this.accessAt = NEVER;
-    this.committed = false;
+  private tryAccess(node: number): void {
+    const { now } = this.scheduler;
+    if (now !== this.accessAt[node]) return;
+    const sender = this.senders[node]!;
+    const mayStart = sender.committed || this.backoffs.endsAt(node) <= now;
+    this.accessAt[node] = NEVER;
+    sender.committed = false;
     if (!mayStart) {
-      this.planAccess();
+      this.planAccess(node);
       return;
     }
-    this.dropExpired();
-    const packet = this.queue[0];
-    if (packet !== undefined) this.exchange = this.startSending(packet, this.retry, false);
-  };
+    this.dropExpired(sender);
+    if (sender.queue.length > 0) sender.exchange = this.startSending(sender.queue[0]!, sender.retry, false);
+  }
 
-  private dropExpired(): void {
-    const { queue, medium } = this;
-    const first = this.exchange === null ? 0 : 1;
-    while (queue.length > first && queue[first]!.expiresAt < medium.scheduler.now) {
-      if (first === 0) this.retry = 0;
-      medium.finished(queue.splice(first, 1)[0]!, 'queue-expired');
+  private dropExpired(sender: Sender): void {
+    const { queue } = sender;
+    const first = sender.exchange === null ? 0 : 1;
+    while (queue.length > first && queue[first]!.expiresAt < this.scheduler.now) {
+      if (first === 0) sender.retry = 0;
+      this.medium.finished(queue.splice(first, 1)[0]!, 'queue-expired');
     }
   }
 }
