@@ -20,6 +20,22 @@ process.on('exit', () => {
   rmSync(folder, { recursive: true });
   writeFileSync(cacheOf(bundle), script.createCachedData());
 });
-const sets = ['duration=120', 'access.mode=flooding', 'replication.initialReplicas=3'].flatMap((set) => ['--set', set]);
-process.argv.splice(2, 1, 'run', 'small', '--agents', 'inline', '--out', folder, ...sets);
-script.runInThisContext()(requireWithoutFlags, bundle);
+const trace = join(folder, 'movements.tcl');
+writeFileSync(trace, '$node_(0) set X_ 0\n$node_(1) set X_ 9\n$ns_ at 1 "$node_(1) setdest 5 5 1"\n');
+const RUNS = [
+  ['small', '--set', 'duration=120', '--set', 'access.mode=flooding'],
+  ['--set', 'duration=10', '--set', `mobility.file=${JSON.stringify(trace)}`],
+];
+for (const [index, words] of RUNS.entries()) {
+  process.argv.splice(
+    2,
+    Number.POSITIVE_INFINITY,
+    'run',
+    ...words,
+    '--agents',
+    'inline',
+    '--out',
+    join(folder, `${index}`),
+  );
+  script.runInThisContext()(requireWithoutFlags, bundle);
+}

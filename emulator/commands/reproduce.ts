@@ -18,6 +18,7 @@ import { degree, demandZone, hopDistance, mobilePlacement, staticPlacement } fro
 import { recommended, recommendedElsewhere } from '../study/reproduction/recommended.ts';
 import { convergence, count, demandDoubles, replicateToDrop, workload } from '../study/reproduction/replication.ts';
 import { runAll } from '../study/sweeps/pool.ts';
+import { tuneEngine } from './engine.ts';
 import { interruption } from './interruption.ts';
 
 const FULL: Scope = { seeds: 10, duration: 10_000 };
@@ -111,6 +112,7 @@ export async function reproduce({
     })),
   );
   makeFolder(out);
+  tuneEngine();
   await runAll(jobs, { threads, overwrite, signal: interruption() });
   process.stderr.write('analysing\n');
   process.stdout.write(`${writeFindings(out, scope)}\nReport: ${printable(join(out, 'report.html'))}\n`);

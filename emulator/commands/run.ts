@@ -17,7 +17,7 @@ import { type ProgressReading, showProgress } from '../recording/terminal/progre
 import { summaryText } from '../recording/terminal/summary-text.ts';
 import { loadScenario } from '../scenario/load.ts';
 import type { Scenario } from '../scenario/schema.ts';
-import { tuneEngine } from './engine.ts';
+import { keepNurserySmall, tuneEngine } from './engine.ts';
 import { interruption } from './interruption.ts';
 import { checkRealTime, lagWarning, offerSeats } from './real-time.ts';
 
@@ -107,6 +107,7 @@ async function runScenario(source: string | undefined, flags: RunFlags, watch: W
     detailed: log !== null,
   });
   tuneEngine();
+  keepNurserySmall();
   const stopProgress = showProgress(() => progressOf(scenario, emulation.status));
   const { summary, placements, error } = await emulation.run().finally(stopProgress);
 

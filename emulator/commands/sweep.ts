@@ -15,6 +15,7 @@ import { commandLine } from '../study/sweeps/command-line.ts';
 import type { Job } from '../study/sweeps/job.ts';
 import { planSweep } from '../study/sweeps/plan.ts';
 import { jobsLeft, runAll } from '../study/sweeps/pool.ts';
+import { tuneEngine } from './engine.ts';
 import { interruption } from './interruption.ts';
 
 export interface SweepFlags extends OwnCodeOptions {
@@ -53,6 +54,7 @@ export async function sweep(file: string, flags: SweepFlags): Promise<void> {
     return;
   }
   makeFolder(out);
+  tuneEngine();
   await runAll(jobs, { threads, overwrite, signal: interruption() });
   const grid = arrange(collectRuns(jobs.map(({ folder }) => folder)).runs);
   const files = writeCsvFiles(grid, out);

@@ -5,7 +5,7 @@ import type { DriftcastNode, NodeOptions } from '../protocol/node.ts';
 import type { Output } from '../protocol/ports/outbox.ts';
 import { DEFAULT_QUOTA } from '../protocol/ports/store.ts';
 import type { PolicyMaker } from '../protocol/replica/policies/policy.ts';
-import { keepsCatalogue, UNCAPPED } from '../protocol/settings.ts';
+import { keepsCatalogue, type Settings, UNCAPPED } from '../protocol/settings.ts';
 import { SeededRandom } from '../random.ts';
 import type { Instant } from '../time.ts';
 import { decodeFrame, type Message } from '../wire/air.ts';
@@ -19,13 +19,21 @@ const SERIALS_PER_BOOT = 1_000_000;
 
 export type FrameDecoder = (bytes: Uint8Array) => Message | null;
 
+/** Inline nodes share their settings, which every query reads. */
+const uncappedSettings = new WeakMap<Settings, Settings>();
+
+/** The welcome's rate is the pace for a released agent, which has no congestion control. */
+function uncapped(settings: Settings): Settings {
+  if (!uncappedSettings.has(settings))
+    uncappedSettings.set(settings, { ...settings, radio: { ...settings.radio, bytesPerSecond: UNCAPPED } });
+  return uncappedSettings.get(settings)!;
+}
+
 export function seatOptions({ seat, seed, boot, settings, detailed }: Welcome): Omit<NodeOptions, 'store'> {
   const random = new SeededRandom(seed, 'protocol', seat, boot);
-  // The welcome's rate is the pace for a released agent, which has no congestion control.
-  const radio = { ...settings.radio, bytesPerSecond: UNCAPPED };
   return {
     id: seat,
-    settings: { ...settings, radio },
+    settings: uncapped(settings),
     catalogue: keepsCatalogue(settings),
     random,
     firstSerial: (boot * SERIALS_PER_BOOT) >>> 0,

@@ -43,6 +43,8 @@ function endingIn(output: Output): Ending | null {
 }
 
 export class SeatedNode extends DriftcastNode {
+  /** Every wake-up asks, and most nodes never act. */
+  private hasActed = false;
   /** By request or ticket. */
   private readonly open = new Map<string, Act>();
   private readonly ended: ActionEvent[] = [];
@@ -70,6 +72,7 @@ export class SeatedNode extends DriftcastNode {
 
   act(now: Instant, act: Act): void {
     const { action, verb, name, size, wait, keep } = act;
+    this.hasActed = true;
     if (verb === 'get') this.open.set(this.request(now, name, { wait, keep }), act);
     else if (verb === 'withdraw') this.open.set(this.withdraw(now, name), act);
     else if (verb === 'remove') this.end(act, this.remove(now, name) ? 'done' : 'not-held');
@@ -81,7 +84,7 @@ export class SeatedNode extends DriftcastNode {
   /** The protocol's outputs, and then an `acted` event for each action that has ended. */
   override takeOutputs(): readonly Output[] {
     const outputs = super.takeOutputs();
-    if (this.open.size === 0 && this.ended.length === 0) return outputs;
+    if (!this.hasActed || (this.open.size === 0 && this.ended.length === 0)) return outputs;
     for (const output of outputs) {
       const ending = endingIn(output);
       const act = ending && this.open.get(ending.id);

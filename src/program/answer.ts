@@ -95,8 +95,10 @@ function readData(data: unknown, place: string): Uint8Array {
   const size = Buffer.byteLength(data, 'base64');
   if (size > MAX_DATA_BYTES)
     throw new BadAnswer(`${place}.data holds ${size} bytes, and a frame carries ${MAX_DATA_BYTES}. Split it`);
-  if (!BASE64.test(data)) throw wrong(`${place}.data`, data, 'base64 text, with no line breaks');
-  return Buffer.from(data, 'base64');
+  const bytes = Buffer.from(data, 'base64');
+  // Most is written as Node would write it, and that is far quicker to see than that the pattern fits.
+  if (bytes.toString('base64') === data || BASE64.test(data)) return bytes;
+  throw wrong(`${place}.data`, data, 'base64 text, with no line breaks');
 }
 
 function readWord(word: unknown, place: string): string {

@@ -56,7 +56,7 @@ export interface NodeOptions {
 /** What a host may read to tell which frames can wait. */
 export interface Relaying {
   clock: Pick<Clock, 'now' | 'deadlineWithout'>;
-  forwarding: Readonly<Pick<Forwarding, 'seen' | 'held' | 'askedAt' | 'drawAhead'>>;
+  forwarding: Readonly<Pick<Forwarding, 'seen' | 'held' | 'askedAt' | 'queriesHeard' | 'drawAhead'>>;
   id: NodeId;
   mayAnswer: boolean;
   detailed: boolean;

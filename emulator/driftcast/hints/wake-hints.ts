@@ -79,10 +79,20 @@ export function holdOffRuleOf({ access, radio }: Settings): HoldOffRule {
   };
 }
 
+/** A node's last delays, most of which still hold. Drawing them all again was a tenth of a wake-up. */
+const drawn = new WeakMap<Relaying['forwarding'], { heard: number; delays: Uint8Array }>();
+
+/** The result is overwritten by the node's next hints. */
 function delaysOf(settings: Settings, { forwarding }: Relaying): Uint8Array {
   const window = settings.access.pgb ? WINDOW : PLAIN_JITTER;
-  const delays = new Uint8Array(2 * MAX_WAITING_FRAMES);
-  for (let frame = 0; frame < MAX_WAITING_FRAMES; frame++) {
+  if (!drawn.has(forwarding))
+    drawn.set(forwarding, { heard: -MAX_WAITING_FRAMES, delays: new Uint8Array(2 * MAX_WAITING_FRAMES) });
+  const last = drawn.get(forwarding)!;
+  const { delays } = last;
+  const used = Math.min(MAX_WAITING_FRAMES, forwarding.queriesHeard - last.heard);
+  last.heard = forwarding.queriesHeard;
+  delays.copyWithin(0, 2 * used);
+  for (let frame = MAX_WAITING_FRAMES - used; frame < MAX_WAITING_FRAMES; frame++) {
     const delay = Math.floor(forwarding.drawAhead(frame + 1) * window);
     delays[2 * frame] = delay >> 8;
     delays[2 * frame + 1] = delay;

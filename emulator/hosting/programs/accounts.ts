@@ -33,8 +33,11 @@ export class Accounts {
 
   /** Returns the input as the program gets it, and adds the events that it stands for to `outputs`. */
   admit(now: Instant, input: WorldInput, outputs: Output[]): ProgramInput {
-    if (input.kind === 'frame')
-      return { kind: 'frame', data: Buffer.from(input.bytes).toString('base64'), signalDbm: input.signalDbm };
+    if (input.kind === 'frame') {
+      const { buffer, byteOffset, length } = input.bytes;
+      const data = Buffer.from(buffer, byteOffset, length).toString('base64');
+      return { kind: 'frame', data, signalDbm: input.signalDbm };
+    }
     const { name, action } = input;
     if (input.kind === 'copy') {
       outputs.push(...this.acquire(name, 'initial'));

@@ -41,6 +41,8 @@ export class Forwarding {
   private readonly relayLimit = new RateLimit(MAX_RELAYS_PER_SECOND);
   private readonly forwardLimit = new RateLimit(MAX_FORWARDS_PER_SECOND);
 
+  /** Query frames so far, duplicates included. */
+  queriesHeard = 0;
   /** When this node last started a query of its own. */
   askedAt: Instant = Number.NEGATIVE_INFINITY;
 
@@ -49,7 +51,6 @@ export class Forwarding {
   private readonly outbox: Ports['outbox'];
   private readonly random: Ports['random'];
   private readonly salt: number;
-  private queriesHeard = 0;
   private lastOffer: { asker: NodeId; serial: number; attempt: number; version: number } | null = null;
 
   /** Every reception comes through here, so the ports are fields of its own, and the settings are the run's shared ones. */
