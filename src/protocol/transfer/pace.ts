@@ -28,7 +28,6 @@ const STEP_GROWTH = 1.5;
 const STEP_KEPT = 0.4;
 /** A chain that carries less than this part of a round's rate has collapsed, and the steps then start smaller still. */
 const COLLAPSE = 0.92;
-const MARGIN_AFTER_A_COLLAPSE = 0.08;
 const LEAST_STEP_AFTER_A_COLLAPSE = 0.0005;
 /** One round's queues are a rough measure of its share, so it gives up no more than this for fairness. */
 const FAIR_BACK_OFF = 0.8;
@@ -89,8 +88,8 @@ export class Pace {
     const hasCollapsed =
       this.hopsSharingTheAir === HOPS_SHARING_THE_AIR && carried < COLLAPSE && !wasCareful && this.route.isSteady;
     const kept = overflowed && this.route.isSteady ? 0 : STEP_KEPT;
-    // What a collapsed chain carries is far under what it could, and near its limit it collapses by chance.
-    const most = hasCollapsed ? 1 - MARGIN_AFTER_A_COLLAPSE : 1 - MARGIN;
+    const most = 1 - MARGIN;
+    // What a collapsed chain carries is far under what it could.
     const safe = Math.max(carried, this.provenRate / rate || (hasCollapsed ? most : 0));
     this.rate = rate * Math.max(0.5, Math.min(safe, Math.max(FAIR_BACK_OFF, fair), most));
     this.goal = rate * most;
