@@ -19,8 +19,8 @@ local MESSAGES = {
   { "fetch", ROUTED .. "name version round isLoad chunks more+ tag+ took+" },
   { "chunk", ROUTED .. "name version round index left data" },
   { "probe", LOCAL .. ITEM .. "listing+ spare+" },
-  { "volunteer", LOCAL .. "name version holds+" },
-  { "handover", LOCAL .. ITEM .. "copy marked data? spare+" },
+  { "volunteer", LOCAL .. "name version holds+ turns+" },
+  { "handover", LOCAL .. ITEM .. "copy marked data? spare+ reserve+ onward+ storeFor+ load+" },
   { "verdict", LOCAL .. "name version verdict" },
   { "notice", FLOODED .. ITEM .. "listing+" },
   { "wait", ROUTED .. "round place" },
@@ -33,6 +33,9 @@ local MESSAGES = {
   { "roll", FLOODED .. "publishers" },
   { "keeping", ROUTED .. "tags" },
   { "dismiss", ROUTED .. "tags" },
+  { "invite", LOCAL .. ITEM .. "invited listing+" },
+  { "call", FLOODED .. "name forDemand span" },
+  { "echo", ROUTED },
 }
 
 local function decimal(number) return string.format("%.0f", number) end
@@ -46,11 +49,11 @@ local function isVerdict(text) return text == "confirm" or text == "refuse" or t
 local ID, NATURAL, FLAG = { "uint32", 0, 2 ^ 32 - 1 }, { "uint64", 0, 2 ^ 53 - 1 }, { "bool" }
 local RULES = {
   origin = ID, serial = ID, from = ID, target = ID, round = ID, tag = ID, took = ID, count = ID, skip = ID,
-  version = NATURAL, validFor = NATURAL,
-  lastHop = FLAG, isLoad = FLAG, marked = FLAG, holds = FLAG, spare = FLAG, isLast = FLAG,
+  turns = ID, load = ID, version = NATURAL, validFor = NATURAL, storeFor = NATURAL, span = NATURAL,
+  lastHop = FLAG, isLoad = FLAG, marked = FLAG, holds = FLAG, spare = FLAG, isLast = FLAG, forDemand = FLAG,
   maxHops = { "uint32", 1, 32 }, hop = { "uint32", 1, 32 }, attempt = { "uint32", 0, 65535 },
   size = { "uint64", 0, 2 ^ 32 }, index = { "uint32", 0, 2 ^ 22 - 1 }, left = { "uint32", 0, 63 },
-  quarter = { "uint32", 0, 2 ^ 24 - 1 }, place = { "uint32", 0, 65535 },
+  quarter = { "uint32", 0, 2 ^ 24 - 1 }, place = { "uint32", 0, 65535 }, reserve = { "uint32", 0, 65535 },
   mode = { "uint32", 0, 127, names = MODES },
   relays = { "uint32", 0, 2 ^ 32 - 1, count = { 0, 31 } },
   route = { "uint32", 0, 2 ^ 32 - 1, count = { 2, 33 } },
@@ -64,6 +67,8 @@ local RULES = {
   depth = { "uint32", 0, 3 }, sum = { "bytes", 8, 8 }, sums = { "bytes", 128, 128 }, tags = { "bytes", 0, 1024 },
   listing = { "uint32", 0, 2 ^ 32 - 1, count = { 4, 12 } },
   counts = { "uint32", 0, 2 ^ 32 - 1, count = { 16, 16 } },
+  invited = { "uint32", 0, 2 ^ 32 - 1, count = { 1, 32 } },
+  onward = { "uint32", 0, 2 ^ 32 - 1, count = { 0, 16 } },
   publishers = { "uint32", 0, 2 ^ 32 - 1, count = { 1, 64 } },
 }
 -- The parts of a catalogue's entry, each under the rule of its name. A withdrawal's hash is nil.
@@ -239,7 +244,7 @@ local function derive(kind, message, receiver)
     if kind == "query" then label = "request" end
   elseif route then
     derived.sender, derived.receiver = route[message.hop], route[message.hop + 1]
-    label = kind == "keeping" and "transfer" or "request"
+    label = (kind == "keeping" or kind == "echo") and "transfer" or "request"
     owner = (kind == "fetch" or kind == "cancel") and route[1] or route[#route]
   elseif kind == "volunteer" or kind == "verdict" then
     owner = receiver

@@ -57,6 +57,9 @@ export class DriftcastProgram implements HostedProgram {
     const { agents, clock, speed, signal, detailed } = hosting;
     if (clock === 'wall') checkForWallClock(this.scenario, hosting.seats);
     const settings = protocolSettingsOf(this.scenario);
+    // A released agent refuses a welcome whose settings name a policy that it does not have.
+    const named = settings.replication.policy;
+    if (named === 'seeking') settings.replication.policy = 'proportional';
     const welcome = ({ node, boot }: Boot): Welcome => ({
       kind: 'welcome',
       seat: node,
@@ -66,6 +69,7 @@ export class DriftcastProgram implements HostedProgram {
       detailed,
       settings,
       quota: store.quota,
+      policy: named,
     });
     const own =
       this.options.policy === undefined

@@ -3,12 +3,15 @@ import { EDGE_SHARE, NEAR_SHARE } from '../../src/protocol/relay/pgb.ts';
 import type { RadioSettings, Settings } from '../../src/protocol/settings.ts';
 import { toSeconds } from '../../src/time.ts';
 import { CHUNK_BYTES } from '../../src/wire/limits.ts';
+import { deviceOf } from '../scenario/device.ts';
 import type { Scenario } from '../scenario/schema.ts';
 import { meanSignalDbm } from '../world/channel/propagation.ts';
 import { ACK_RESERVATION, airtime, DIFS, HEADER_BYTES, MIN_CONTENTION_WINDOW, SLOT } from '../world/channel/timing.ts';
 
 /** What a node would know from its radio's data sheet. */
-function radioSettingsOf({ radio }: Scenario): RadioSettings {
+function radioSettingsOf(scenario: Scenario): RadioSettings {
+  const { radio } = scenario;
+  const { signal, position } = deviceOf(scenario);
   const meanBackoff = (MIN_CONTENTION_WINDOW / 2) * SLOT;
   const oneChunk = DIFS + meanBackoff + airtime(CHUNK_BYTES + HEADER_BYTES, radio.rateMbps) + ACK_RESERVATION;
   return {
@@ -16,6 +19,8 @@ function radioSettingsOf({ radio }: Scenario): RadioSettings {
     nearDbm: meanSignalDbm(radio, NEAR_SHARE * radio.range),
     edgeDbm: meanSignalDbm(radio, EDGE_SHARE * radio.range),
     bytesPerSecond: CHUNK_BYTES / toSeconds(oneChunk),
+    ...(!signal && { ignoresSignal: true }),
+    ...(!position && { ignoresPosition: true }),
   };
 }
 

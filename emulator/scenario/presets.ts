@@ -46,7 +46,7 @@ export const PRESETS: readonly Preset[] = [
   DEFAULT_PRESET,
   {
     name: 'recommended',
-    description: "The paper's network under the devices' defaults: ring access and proportional replication.",
+    description: "The paper's network under the devices' defaults: ring access and the seeking policy.",
     overrides: { access: RECOMMENDED.access, replication: { ...RECOMMENDED.replication, keepLast: true } },
   },
   {

@@ -3,7 +3,13 @@ import * as z from 'zod';
 import { DEFAULT_QUOTA } from '../../src/protocol/ports/store.ts';
 import { POLICY_NAMES } from '../../src/protocol/replica/policies/policies.ts';
 import { ACCESS_MODE_NAMES } from '../../src/protocol/search/modes/modes.ts';
-import { MAX_HOPS, MAX_ITEM_BYTES, MAX_NAME_BYTES } from '../../src/wire/limits.ts';
+import {
+  ENCRYPTED_ENVELOPE_BYTES,
+  MAX_FRAME_BYTES,
+  MAX_HOPS,
+  MAX_ITEM_BYTES,
+  MAX_NAME_BYTES,
+} from '../../src/wire/limits.ts';
 import { MAX_METRES, MAX_NODES } from '../mobility/limits.ts';
 import { MOBILITY_MODEL_NAMES } from '../mobility/models/models.ts';
 import { MAX_TRACE_SECONDS } from '../mobility/traces/limits.ts';
@@ -136,6 +142,17 @@ const access = z.strictObject({
   wait: instant.default(0).describe('Seconds that a request from `demand` waits for an item out of reach.'),
 });
 
+const device = z.strictObject({
+  signal: z.boolean().default(false).describe('Under `ring`: whether a node learns how strong each frame was.'),
+  position: z.boolean().default(false).describe('Under `ring`: whether a node knows where it is, as with gpsd.'),
+  envelopeBytes: z
+    .int()
+    .min(0)
+    .max(MAX_FLOW_BYTES - MAX_FRAME_BYTES)
+    .default(ENCRYPTED_ENVELOPE_BYTES)
+    .describe('Under `ring`: bytes that each frame gains on the air. 45 for a key that only signs.'),
+});
+
 const replication = z.strictObject({
   policy: z.enum(POLICY_NAMES).default('threshold').describe('What a replica does when its storage time ends.'),
   initialReplicas: z.int().min(0).max(MAX_NODES).default(1).describe('Copies at time 0, on nodes drawn at random.'),
@@ -226,6 +243,7 @@ export const scenarioSchema = z.strictObject({
   items: items.optional().describe('Instead of `content`. Each is published at time 0 by a node drawn at random.'),
   store: store.prefault({}),
   access: access.prefault({}),
+  device: device.prefault({}),
   replication: replication.prefault({}),
   origin: origin.prefault({}),
   demand: z

@@ -78,7 +78,14 @@ const settings = record({
     pgb: flag,
   }),
   replication: record({ policy: oneOf(POLICY_NAMES), storageTime: finite, referenceLoad: finite, tolerance: finite }),
-  radio: record({ range: finite, nearDbm: finite, edgeDbm: finite, bytesPerSecond: finite }),
+  radio: record({
+    range: finite,
+    nearDbm: finite,
+    edgeDbm: finite,
+    bytesPerSecond: finite,
+    ignoresSignal: appended(flag),
+    ignoresPosition: appended(flag),
+  }),
   origin: record({ available: flag, fallback: flag }),
 });
 
@@ -122,6 +129,7 @@ export const LINK_MESSAGES = {
       detailed: flag,
       settings,
       quota: appended(natural),
+      policy: appended(oneOf(POLICY_NAMES)),
     },
   },
   wake: {

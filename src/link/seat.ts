@@ -20,20 +20,23 @@ const SERIALS_PER_BOOT = 1_000_000;
 export type FrameDecoder = (bytes: Uint8Array) => Message | null;
 
 /** Inline nodes share their settings, which every query reads. */
-const uncappedSettings = new WeakMap<Settings, Settings>();
+const ownSettings = new WeakMap<Settings, Settings>();
 
-/** The welcome's rate is the pace for a released agent, which has no congestion control. */
-function uncapped(settings: Settings): Settings {
-  if (!uncappedSettings.has(settings))
-    uncappedSettings.set(settings, { ...settings, radio: { ...settings.radio, bytesPerSecond: UNCAPPED } });
-  return uncappedSettings.get(settings)!;
+/** The welcome's settings suit a released agent, which has no congestion control and fewer policies. */
+function settingsOf({ settings, policy = settings.replication.policy }: Welcome): Settings {
+  if (!ownSettings.has(settings)) {
+    const radio = { ...settings.radio, bytesPerSecond: UNCAPPED };
+    ownSettings.set(settings, { ...settings, radio, replication: { ...settings.replication, policy } });
+  }
+  return ownSettings.get(settings)!;
 }
 
-export function seatOptions({ seat, seed, boot, settings, detailed }: Welcome): Omit<NodeOptions, 'store'> {
+export function seatOptions(welcome: Welcome): Omit<NodeOptions, 'store'> {
+  const { seat, seed, boot, settings, detailed } = welcome;
   const random = new SeededRandom(seed, 'protocol', seat, boot);
   return {
     id: seat,
-    settings: uncapped(settings),
+    settings: settingsOf(welcome),
     catalogue: keepsCatalogue(settings),
     random,
     firstSerial: (boot * SERIALS_PER_BOOT) >>> 0,

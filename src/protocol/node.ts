@@ -25,6 +25,7 @@ import type { PolicyMaker } from './replica/policies/policy.ts';
 import { afterMakingRoom, makeRoomToPin } from './replica/room.ts';
 import { Roles } from './roles.ts';
 import { accessModeOf } from './search/modes/modes.ts';
+import { ring } from './search/modes/ring.ts';
 import type { Progress, RequestOptions } from './search/search.ts';
 import type { Settings } from './settings.ts';
 
@@ -119,7 +120,7 @@ export class DriftcastNode {
 
   /** Where the node is, or null if it does not know. */
   moveTo(position: Position | null): void {
-    this.self.position = position;
+    if (!this.settings.radio.ignoresPosition) this.self.position = position;
   }
 
   /** For when another node has turned out to have this one's id. What was under way goes on as after a lost route. */
@@ -137,6 +138,7 @@ export class DriftcastNode {
   /** The user wants an item. Returns the request's id, under which a `solved` or `failed` event will follow. */
   request(now: Instant, name: string, options: RequestOptions = {}): string {
     this.clock.now = now;
+    if (this.settings.access.mode === 'ring') this.roles.hearing.note(now, name);
     return this.roles.searches.start(name, options);
   }
 
@@ -260,15 +262,16 @@ export class DriftcastNode {
       if (this.forwarding.admit(message)) this.receiveQuery(message, signalDbm);
     } else if ('relays' in message) {
       if (!this.forwarding.admit(message)) return;
+      if (message.kind === 'call' && this.roles.homing.receiveCall(message)) return;
       if (message.kind === 'roll') this.roles.upkeep?.receive(message);
-      else this.hearOf(message, routeBack(this.self.id, message));
+      else if (message.kind === 'notice') this.hearOf(message, routeBack(this.self.id, message));
       this.forwarding.relay(message, signalDbm);
     } else if ('route' in message) {
       if (message.kind === 'fetch' && this.rolesIfAny?.answering.intercept(message)) return;
       if (this.forwarding.arrives(message, (part) => this.roles.budget.relay(part))) this.receiveRouted(message);
     } else if (message.from === this.self.id) {
       this.outbox.discard(message, 'misrouted');
-    } else if (message.kind === 'probe') {
+    } else if (message.kind === 'probe' || message.kind === 'invite') {
       this.hearOf(message, [this.self.id, message.from]);
       this.roles.taking.receiveProbe(message);
     } else if (message.kind === 'handover') {
@@ -282,7 +285,7 @@ export class DriftcastNode {
     }
   }
 
-  private hearOf(message: MessageOfKind<'probe' | 'notice'>, route: NodeId[]): void {
+  private hearOf(message: MessageOfKind<'probe' | 'invite' | 'notice'>, route: NodeId[]): void {
     this.roles.upkeep?.catalogue.hearOf(message);
     this.roles.versions.heard(message, route);
   }
@@ -310,6 +313,8 @@ export class DriftcastNode {
 
   private receiveQuery(query: Query, signalDbm: number | null): void {
     const mode = accessModeOf(query.mode);
+    // Each request starts with one query to the neighbours.
+    if (mode === ring && query.maxHops === 1) this.roles.hearing.note(this.clock.now, query.name);
     const excluded = mode === undefined ? 'unknown-mode' : (mode.screen?.(query, this.self.position) ?? null);
     const copy = this.mayAnswer ? this.roles.holdings.servable(query.name) : null;
     if (excluded !== null) this.outbox.discard(query, excluded);
@@ -323,6 +328,7 @@ export class DriftcastNode {
     else if (message.kind === 'fetch') this.roles.answering.receiveFetch(message);
     else if (message.kind === 'chunk' || message.kind === 'piece') this.roles.downloads.receivePart(message);
     else if (message.kind === 'wait') this.roles.downloads.receiveWait(message);
+    else if (message.kind === 'echo') this.roles.homing.receiveEcho(message);
     else if (message.kind === 'cancel') this.roles.uploads.receiveCancel(message);
     else if (message.kind !== 'offer') this.roles.upkeep?.receive(message);
     else if (!this.roles.publisher.receiveOffer(message)) this.roles.searches.receiveOffer(message);

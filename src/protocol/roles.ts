@@ -7,7 +7,9 @@ import { NO_LISTINGS } from './ports/listings.ts';
 import type { Ports } from './ports/ports.ts';
 import type { Forwarding } from './relay/forwarding.ts';
 import { Giving } from './replica/giving.ts';
+import { Hearing } from './replica/hearing.ts';
 import { Holdings } from './replica/holdings.ts';
+import { Homing } from './replica/homing.ts';
 import { Origin } from './replica/origin.ts';
 import { Periods } from './replica/periods.ts';
 import type { PolicyMaker } from './replica/policies/policy.ts';
@@ -41,6 +43,8 @@ export class Roles {
   readonly searches: Searches;
   readonly giving: Giving;
   readonly taking: Taking;
+  readonly hearing = new Hearing();
+  readonly homing: Homing;
   readonly versions: Versions;
   readonly holdings: Holdings;
   /** Null where there is no catalogue. */
@@ -60,6 +64,8 @@ export class Roles {
     const holdings = new Holdings(ports, fromSeconds(storageTime), {
       storageTimeEnded: (copy, load) => periods.ended(copy, load),
       validityEnded: (copy) => this.origin.refresh(copy),
+      // Only ring's queries are overheard.
+      worthChanged: (copy) => access.mode === 'ring' && this.homing.watch(copy),
       countChanged,
       roomNeeded: () => this.downloads.assemblies.makeWay(),
     });
@@ -72,7 +78,8 @@ export class Roles {
     this.answering = new Answering(ports, holdings, this.uploads, this.downloads, policy);
     this.origin = new Origin(ports, settings.origin, holdings);
     this.searches = new Searches(ports, new Asking(ports, access, forwarding), holdings, this.downloads, this.origin);
-    this.taking = new Taking(ports, holdings, this.downloads);
+    this.taking = new Taking(ports, holdings, this.downloads, periods);
+    this.homing = new Homing(ports, this.hearing, holdings, periods, policy);
     this.versions = new Versions(ports, holdings, this.downloads);
     this.upkeep = catalogue && new Upkeep(ports, access.maxHops, catalogue, holdings, this.versions, this.giving);
     this.publisher = this.upkeep ?? new Publishing(ports, access.maxHops, holdings, this.versions);

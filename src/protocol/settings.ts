@@ -17,6 +17,8 @@ export interface ReplicationSettings {
 export interface RadioSettings extends RelaySettings {
   /** The most content that the node sends, relayed chunks included. */
   bytesPerSecond: number;
+  /** Set where the host gives a position that the device it stands for would not have. */
+  ignoresPosition?: boolean | undefined;
 }
 
 export interface Settings {
@@ -37,5 +39,5 @@ export function keepsCatalogue({ access }: Pick<Settings, 'access'>): boolean {
 /** Where the defaults of a device, and the preset `recommended`, depart from the paper. No oracle, no positions. */
 export const RECOMMENDED = {
   access: { mode: 'ring', maxHops: 16, attempts: 10, timeout: 0.5 },
-  replication: { policy: 'proportional' },
+  replication: { policy: 'seeking' },
 } as const;

@@ -8,9 +8,12 @@ import {
   MAX_ENTRIES_PER_FRAME,
   MAX_FRAME_BYTES,
   MAX_HOPS,
+  MAX_INVITED,
   MAX_ITEM_BYTES,
   MAX_NAME_BYTES,
+  MAX_ONWARD_HOPS,
   MAX_PUBLISHERS_PER_ROLL,
+  MAX_RESERVE_PARTS,
   MAX_RUNS,
   MAX_SUPERSEDED,
   PIECE_BYTES,
@@ -122,7 +125,7 @@ export const AIR_MESSAGES = {
     code: 6,
     fields: { ...local, ...ITEM_FIELDS, ...validity, listing: appended(listing), spare: appended(flag) },
   },
-  volunteer: { code: 7, fields: { ...local, ...named, holds: appended(flag) } },
+  volunteer: { code: 7, fields: { ...local, ...named, holds: appended(flag), turns: appended(uint32) } },
   handover: {
     code: 8,
     fields: {
@@ -133,6 +136,10 @@ export const AIR_MESSAGES = {
       marked: flag,
       data: nullable(binary(0, CHUNK_BYTES)),
       spare: appended(flag),
+      reserve: appended(integer(0, MAX_RESERVE_PARTS)),
+      onward: appended(list(uint32, 0, MAX_ONWARD_HOPS)),
+      storeFor: appended(natural),
+      load: appended(uint32),
     },
   },
   verdict: { code: 9, fields: { ...local, ...named, verdict: oneOf(['confirm', 'refuse', 'taking']) } },
@@ -172,15 +179,27 @@ export const AIR_MESSAGES = {
   roll: { code: 18, fields: { ...flooded, publishers: list(uint32, 1, MAX_PUBLISHERS_PER_ROLL) } },
   keeping: { code: 19, fields: { ...routed, tags } },
   dismiss: { code: 20, fields: { ...routed, tags } },
+  invite: {
+    code: 21,
+    fields: {
+      ...local,
+      ...ITEM_FIELDS,
+      ...validity,
+      invited: list(uint32, 1, MAX_INVITED),
+      listing: appended(listing),
+    },
+  },
+  call: { code: 22, fields: { ...flooded, name: isName, forDemand: flag, span: natural } },
+  echo: { code: 23, fields: routed },
 } as const;
 
 export type AirEntry = Checked<typeof entry>;
 export type Message = MessageOf<typeof AIR_MESSAGES>;
 export type MessageOfKind<Kind extends Message['kind']> = Extract<Message, { kind: Kind }>;
 export type Query = MessageOfKind<'query'>;
-export type Flooded = MessageOfKind<'query' | 'notice' | 'roll'>;
+export type Flooded = MessageOfKind<'query' | 'notice' | 'roll' | 'call'>;
 export type Routed = MessageOfKind<
-  'reply' | 'offer' | 'fetch' | 'chunk' | 'wait' | 'cancel' | 'piece' | 'keeping' | 'dismiss'
+  'reply' | 'offer' | 'fetch' | 'chunk' | 'wait' | 'cancel' | 'piece' | 'keeping' | 'dismiss' | 'echo'
 >;
 /** A frame of an item's bytes. */
 export type Part = MessageOfKind<'chunk' | 'piece'>;

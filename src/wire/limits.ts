@@ -1,5 +1,7 @@
 /** Limits of the air format. Together they keep every frame, with its envelope, inside a 1,500-byte MTU. */
 export const MAX_FRAME_BYTES = 1420;
+/** What the larger of the two envelopes, the encrypted one, adds to a frame. */
+export const ENCRYPTED_ENVELOPE_BYTES = 51;
 export const CHUNK_BYTES = 1024;
 export const MAX_ITEM_BYTES = 4 * 1024 * 1024 * 1024;
 /** A larger item is stored as it arrives, takes its turn at a holder, and is kept by whoever fetches it. */
@@ -18,6 +20,11 @@ export const MAX_CHUNKS_PER_FETCH = 64;
 /** Runs of chunks that a fetch may name after those, and the chunks in all. */
 export const MAX_RUNS = 96;
 export const MAX_CHUNKS_PER_ROUND = 4096;
+export const MAX_INVITED = 32;
+export const MAX_ONWARD_HOPS = 16;
+/** A copy's reserve travels in so many parts of 1, and in two bytes. */
+export const RESERVE_PARTS = 1000;
+export const MAX_RESERVE_PARTS = 0xffff;
 export const HASH_BYTES = 32;
 /** The catalogue's tree of sums. */
 export const BRANCHES = 16;

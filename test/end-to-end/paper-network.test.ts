@@ -47,7 +47,9 @@ test("recommended reaches the target soon, at less than perfect discovery's airt
   expect(ours.replicas.series.find(([, count]) => count >= 0.95 * ours.replicas.target)[0]).toBeLessThan(600);
   expect(Math.abs(ours.replicas.mean / ours.replicas.target - 1)).toBeLessThan(0.08);
   expect(ours.requests.solvingRatio).toBeGreaterThan(0.98);
-  expect(ours.requests.redundancy).toBeLessThan(1.05);
+  // Flooding gets about six replicas to answer.
+  expect(ours.requests.offers / ours.requests.solved).toBeGreaterThan(1);
+  expect(ours.requests.offers / ours.requests.solved).toBeLessThan(2.2);
   expect(ours.channel.airtime / ours.requests.issued).toBeLessThan(paper.channel.airtime / paper.requests.issued);
 });
 
@@ -56,4 +58,22 @@ test('recommended keeps its last copy through a lull, and recovers', async () =>
   const { replicas } = await emulate({ ...findPreset('recommended').overrides, ...SMALL, demand, duration: 3500 });
   expect(replicas.min).toBe(1);
   expect(replicas.final).toBeGreaterThan(8);
+});
+
+test('recommended places standing copies nearer to the askers than a random walk does', async () => {
+  const standing = { preset: 'recommended', mobility: { model: 'static' }, duration: 1200 };
+  const [ours, walk] = [
+    await emulate(standing),
+    await emulate({ ...standing, replication: { policy: 'proportional' } }),
+  ];
+  expect(ours.topology.withinOneHop).toBeGreaterThan(walk.topology.withinOneHop + 0.1);
+});
+
+test("ring's nodes know no signal and no position, and send an envelope, unless the scenario says otherwise", async () => {
+  const run = (device, mode = 'ring') => emulate({ ...SMALL, access: { mode }, duration: 150, device });
+  const variants = [{}, { signal: true }, { position: true }, { envelopeBytes: 0 }];
+  const digests = async (mode) =>
+    new Set(await Promise.all(variants.map(async (each) => (await run(each, mode)).digest)));
+  expect((await digests('ring')).size).toBe(variants.length);
+  expect((await digests('scanning')).size).toBe(1);
 });

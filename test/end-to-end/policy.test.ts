@@ -48,6 +48,9 @@ test.each([
   ['export default () => ({ copies: () => 1.5 })', /on node \d: copies returned 1\.5, not a whole number/],
   ['export default () => ({ copies: async () => 1 })', /copies returned a promise/],
   ['export default () => ({\ncopies: (copy) => copy.a.b })', /copies threw: .*\n +at .*mine\.mjs:2:/],
+  ['export default () => ({ copies: () => 1, takers: () => [[99, 1]] })', /takers returned \[\[99,1\]\], not a list/],
+  ['export default () => ({ copies: () => 1, invited: () => [-1] })', /invited returned \[-1\], not a list of nodes/],
+  ['export default () => ({ copies: () => 1, reserve: () => 99 })', /reserve returned 99, not a number from 0 to 65/],
   ['export default () => ({ copies: () => 1, takers: () => [99] })', /takers returned \[99\], not a list of some/],
 ])('%s is refused with the cause', async (text, cause) => {
   await expect(emulate(SCENARIO, { policy: policyFile(text) })).rejects.toThrow(cause);

@@ -7,7 +7,7 @@
 
 import type { DriftcastNode, Relaying } from '../../../src/protocol/node.ts';
 import { isSameFlood, MEMORY_AFTER_A_COPY, PLAIN_JITTER } from '../../../src/protocol/relay/forwarding.ts';
-import { EDGE, NEAR, WINDOW } from '../../../src/protocol/relay/pgb.ts';
+import { EDGE, LONGEST_HOLD_OFF, NEAR, WINDOW } from '../../../src/protocol/relay/pgb.ts';
 import type { Settings } from '../../../src/protocol/settings.ts';
 import { type Duration, type Instant, MILLISECOND, NEVER } from '../../../src/time.ts';
 import { queryPrefix } from '../../../src/wire/air.ts';
@@ -65,15 +65,16 @@ export function hintsOf({ relaying, settings }: DriftcastNode): WakeHints {
 
 /** All that a node with no copy does with a new query is to relay it after a hold-off, unless another node does. */
 export function holdOffRuleOf({ access, radio }: Settings): HoldOffRule {
+  const isBySignal = access.pgb && !radio.ignoresSignal;
   return {
     prefix: ANY_QUERY,
     // After `lastHop` come the starter, serial and attempt.
     keyAt: ANY_QUERY.length + 1,
     keyValues: 3,
     strongDbm: radio.nearDbm,
-    strongDelay: access.pgb ? NEAR * WINDOW : 0,
+    strongDelay: isBySignal ? NEAR * WINDOW : 0,
     weakDbm: radio.edgeDbm,
-    weakDelay: access.pgb ? EDGE * WINDOW : 0,
+    weakDelay: isBySignal ? EDGE * WINDOW : 0,
     memory: MEMORY_AFTER_A_COPY,
     cancels: access.pgb,
   };
@@ -83,8 +84,9 @@ export function holdOffRuleOf({ access, radio }: Settings): HoldOffRule {
 const drawn = new WeakMap<Relaying['forwarding'], { heard: number; delays: Uint8Array }>();
 
 /** The result is overwritten by the node's next hints. */
-function delaysOf(settings: Settings, { forwarding }: Relaying): Uint8Array {
-  const window = settings.access.pgb ? WINDOW : PLAIN_JITTER;
+function delaysOf({ access, radio }: Settings, { forwarding }: Relaying): Uint8Array {
+  // By position alone, the group is not known here. The first group's delay is the least, and waking early is harmless.
+  const window = !access.pgb ? PLAIN_JITTER : radio.ignoresSignal && radio.ignoresPosition ? LONGEST_HOLD_OFF : WINDOW;
   if (!drawn.has(forwarding))
     drawn.set(forwarding, { heard: -MAX_WAITING_FRAMES, delays: new Uint8Array(2 * MAX_WAITING_FRAMES) });
   const last = drawn.get(forwarding)!;

@@ -3,10 +3,14 @@ import { pathToFileURL } from 'node:url';
 import type { Policy, PolicyMaker, PolicySetup } from '../../../src/protocol/replica/policies/policy.ts';
 import { importModule } from '../../../src/system/import-module.ts';
 import { Failure, messageOf, UsageError } from '../../../src/text/errors.ts';
+import { MAX_RESERVE_PARTS, RESERVE_PARTS } from '../../../src/wire/limits.ts';
+import { list, uint32 } from '../../../src/wire/shape.ts';
 
 /** Tells a spawned agent its policy: an `OwnPolicy` as JSON. */
 export const POLICY_VARIABLE = 'DRIFTCAST_POLICY';
 export const MAX_COPIES = 256;
+const MAX_RESERVE = Math.floor(MAX_RESERVE_PARTS / RESERVE_PARTS);
+const isRoute = list(uint32, 0, Number.POSITIVE_INFINITY);
 
 export interface OwnPolicy {
   /** An absolute path. */
@@ -61,10 +65,31 @@ function checked(make: PolicyModule, { file, settings }: OwnPolicy, setup: Polic
     },
     takers:
       policy.takers &&
-      ((copy, volunteers, load) => {
-        const takers = call('takers', () => policy.takers!(copy, [...volunteers], load));
-        if (Array.isArray(takers) && takers.every((node) => volunteers.includes(node))) return [...new Set(takers)];
+      ((copy, volunteers, load, choice) => {
+        const takers = call('takers', () => policy.takers!(copy, [...volunteers], load, choice));
+        const isTaker = (taker: unknown): boolean =>
+          volunteers.includes(isRoute(taker) ? taker[0]! : (taker as number));
+        if (Array.isArray(takers) && takers.every(isTaker)) return [...new Set(takers)];
         return blame(`takers returned ${shown(takers)}, not a list of some of the volunteers ${shown(volunteers)}`);
+      }),
+    invited:
+      policy.invited &&
+      ((copy) => {
+        const invited = call('invited', () => policy.invited!(copy));
+        return isRoute(invited) ? invited : blame(`invited returned ${shown(invited)}, not a list of nodes`);
+      }),
+    reserve:
+      policy.reserve &&
+      ((copy, load, copies) => {
+        const reserve = call('reserve', () => policy.reserve!(copy, load, copies));
+        if (typeof reserve === 'number' && reserve >= 0 && reserve <= MAX_RESERVE) return reserve;
+        return blame(`reserve returned ${shown(reserve)}, not a number from 0 to ${MAX_RESERVE}`);
+      }),
+    returns:
+      policy.returns &&
+      ((copy, load) => {
+        const returns = call('returns', () => policy.returns!(copy, load));
+        return typeof returns === 'boolean' ? returns : blame(`returns returned ${shown(returns)}, not true or false`);
       }),
     served: policy.served && ((copy, request) => call('served', () => policy.served!(copy, request))),
   };

@@ -9,6 +9,7 @@ export class RequestTally {
   private failed = 0;
   /** Replicas whose content reached an asker, summed over requests. */
   private contents = 0;
+  private offers = 0;
   private readonly latency = new Histogram();
   /** A map, since a program may give any reason, `constructor` included. */
   private readonly failures = new Map<string, number>();
@@ -20,6 +21,7 @@ export class RequestTally {
     if (Math.max(0, now - ('age' in event ? event.age : 0)) < this.warmup) return;
     if (event.event === 'request') this.issued++;
     else if (event.event === 'content') this.contents++;
+    else if (event.event === 'offered') this.offers++;
     else if (event.event === 'failed') this.fail(event.reason);
     // The fallback gets the user the content, but it is the search among the nodes that is being measured.
     else if (event.event === 'solved' && event.source === 'origin') this.fail('fell-back-to-origin');
@@ -40,6 +42,7 @@ export class RequestTally {
       pending: issued - solved - failed,
       solvingRatio: ratio(solved, issued),
       redundancy: ratio(this.contents, solved),
+      offers: this.offers,
       latency: {
         mean: solved === 0 ? null : toSeconds(latency.mean!),
         p25: at(0.25),

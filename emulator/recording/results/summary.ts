@@ -16,6 +16,8 @@ export interface RequestFigures {
   pending: number;
   solvingRatio: Figure;
   redundancy: Figure;
+  /** Answers from replicas that only offer the content. Absent in a summary from before they were counted. */
+  offers?: number;
   latency: { mean: Figure; p25: Figure; p50: Figure; p75: Figure; p95: Figure; max: Figure };
   failures: Record<string, number>;
 }

@@ -19,6 +19,8 @@ export interface ChannelSettings {
   captureDb: number | null;
   queueLimit: number;
   queueLifetime: Duration;
+  /** Added on the air to every frame of a node, and to none of a raw flow. */
+  envelopeBytes?: number;
 }
 
 /** Faults that are imposed on the channel. */
@@ -107,10 +109,11 @@ export class Channel implements Medium {
   }
 
   transmit(packet: Packet, retry: number, isAck: boolean): Transmission {
-    const { rateMbps: unicastRate, broadcastRateMbps } = this.settings;
+    const { rateMbps: unicastRate, broadcastRateMbps, envelopeBytes = 0 } = this.settings;
+    const bytes = packet.bytes.length + HEADER_BYTES + (packet.flow === null ? envelopeBytes : 0);
     const start = this.scheduler.now;
     const rateMbps = isAck ? ACK_RATE_MBPS : packet.to === null ? broadcastRateMbps : unicastRate;
-    const end = start + (isAck ? ACK_AIRTIME : airtime(packet.bytes.length + HEADER_BYTES, rateMbps));
+    const end = start + (isAck ? ACK_AIRTIME : airtime(bytes, rateMbps));
     const from = isAck ? packet.to! : packet.from;
     const to = isAck ? packet.from : packet.to;
     const frame = { id: this.transmissions++, isAck, packet, from, to, retry, rateMbps, start, end };

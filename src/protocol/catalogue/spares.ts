@@ -6,7 +6,7 @@ import type { Timer } from '../ports/clock.ts';
 import { isLarge } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import { type Copy, isPinned } from '../replica/copy.ts';
-import type { Giving } from '../replica/giving.ts';
+import type { Giving, Volunteer } from '../replica/giving.ts';
 import type { Holdings } from '../replica/holdings.ts';
 import { type Keeper, type RollCall, spareTagOf } from './roll-call.ts';
 
@@ -145,8 +145,10 @@ export class Spares {
       const placed = copy;
       this.lacking.delete(placed);
       this.placing.add(placed);
-      const takers = (_volunteers: NodeId[], holders: NodeId[]): NodeId[] | undefined =>
-        holders.length > 0 ? holders : undefined;
+      const takers = (volunteers: Volunteer[]): NodeId[] | undefined => {
+        const holders = volunteers.filter(({ holds }) => holds).map(({ node }) => node);
+        return holders.length > 0 ? holders : undefined;
+      };
       this.giving.give({ copy: placed, count: 1, sendsBytes: true, isSpare: true, takers }, ({ taker }) =>
         this.ended(placed, taker),
       );

@@ -37,6 +37,7 @@ export type Decision = 'replicate' | 'hand-over' | 'drop';
 /** Always reported: results are computed from these. `age` is the time since the request was issued. */
 export type OutcomeEvent =
   | { event: 'request'; request: string; name: string }
+  | { event: 'offered'; request: string; attempt: number; from: NodeId; hops: number; copy: string }
   | { event: 'content'; request: string; age: Duration; replica: NodeId; hops: number }
   /** `bytes` crossed the air for it: none if it was served here, or shared another request's download. */
   | {
@@ -63,7 +64,7 @@ export type OutcomeEvent =
 export type DetailEvent =
   | { event: 'attempt'; request: string; attempt: number; maxHops: number; target?: NodeId | null; sector?: string }
   | { event: 'relayed'; request: string; attempt: number; from: NodeId; hops: number }
-  | { event: 'served' | 'offered'; request: string; attempt?: number; from: NodeId; hops: number; copy: string }
+  | { event: 'served'; request: string; attempt?: number; from: NodeId; hops: number; copy: string }
   | { event: 'discarded'; reason: DiscardReason; message: string; request?: string; attempt?: number; from?: NodeId }
   /** A node that is itself getting the item has offered its way to the replica. */
   | { event: 'referred'; request: string; attempt: number; from: NodeId; replica: NodeId }

@@ -38,11 +38,14 @@ export function labelOf(message: Message, to: NodeId | null = null): MessageLabe
     case 'dismiss':
       return { message: kind };
     case 'keeping':
+    case 'echo':
       return { message: kind, transfer: idOf(message.route.at(-1)!, serial) };
     case 'roll':
+    case 'call':
     case 'notice':
       return { message: kind, transfer: idOf(message.starter, serial), attempt: message.attempt };
     case 'probe':
+    case 'invite':
     case 'handover':
       return { message: kind, transfer: idOf(message.from, serial) };
     case 'volunteer':

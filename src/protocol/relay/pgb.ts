@@ -19,7 +19,7 @@ const PREFERRED = 0;
 export const EDGE = 1;
 export const NEAR = 2;
 
-const LONGEST_HOLD_OFF: Duration = 3 * WINDOW;
+export const LONGEST_HOLD_OFF: Duration = 3 * WINDOW;
 
 export interface RelaySettings {
   /** Nominal range in metres. */
@@ -28,6 +28,8 @@ export interface RelaySettings {
   nearDbm: number;
   /** A signal weaker than this comes from the fragile edge. */
   edgeDbm: number;
+  /** Set where the host gives a signal strength that the device it stands for would not have. */
+  ignoresSignal?: boolean | undefined;
 }
 
 function groupOf(
@@ -37,7 +39,8 @@ function groupOf(
   signalDbm: number | null,
 ): number | null {
   const { nearDbm, edgeDbm, range } = settings;
-  if (signalDbm !== null) return signalDbm > nearDbm ? NEAR : signalDbm < edgeDbm ? EDGE : PREFERRED;
+  if (signalDbm !== null && !settings.ignoresSignal)
+    return signalDbm > nearDbm ? NEAR : signalDbm < edgeDbm ? EDGE : PREFERRED;
   if (position === null || query.position === null) return null;
   const sender = { x: query.position[0]! / 100, y: query.position[1]! / 100 };
   const share = (distance(position, sender) * (position.scale ?? 1)) / range;

@@ -11,14 +11,14 @@ import type { Duration, Instant } from '../../time.ts';
 import type { Item } from '../../wire/air.ts';
 import { validityLeft } from '../ports/item.ts';
 import type { CopyRecord } from '../ports/store.ts';
-import type { PolicyCopy } from './policies/policy.ts';
+import type { PolicyCopy, Route } from './policies/policy.ts';
 
 export type Phase =
   /** In a period that is shorter than τ or spans a restart, so that its load says nothing. */
   | 'settling'
   /** In a whole storage period. */
   | 'counting'
-  /** Its period is over, and takers are being sought. It still serves. */
+  /** Takers are being sought, since its period is over or it is on its way elsewhere. It still serves. */
   | 'leaving'
   | 'gone';
 
@@ -45,6 +45,10 @@ export interface Copy {
   readonly successor: Item | null;
   /** Queries served in this storage period. */
   readonly load: number;
+  /** The ways to the latest of those askers. */
+  readonly routes: readonly Route[];
+  /** The policy's own number. It travels with the copy, and is not stored. */
+  readonly reserve: number;
   /** When it was last asked for. */
   readonly usedAt: Instant;
   readonly periodEndsAt: Instant;
@@ -71,6 +75,11 @@ export function isLasting({ tenure }: Copy): boolean {
   return tenure !== 'plain' && tenure !== 'borrowed';
 }
 
+/** Whether it is here only for the network's sake, and so may leave at any time. */
+export function isRoaming({ tenure }: Copy): boolean {
+  return tenure === 'plain' || tenure === 'marked';
+}
+
 export function validityOf(copy: Copy, now: Instant): Duration | null {
   return isPinned(copy) ? copy.granted : validityLeft(now, copy.expiresAt);
 }
@@ -90,5 +99,5 @@ export function recordOf(copy: Copy, now: Instant): CopyRecord {
 
 export function policyViewOf(copy: Copy): PolicyCopy {
   const { name, version, size } = copy.item;
-  return { id: copy.id, name, version, size, stays: isLasting(copy) };
+  return { id: copy.id, name, version, size, stays: isLasting(copy), reserve: copy.reserve, routes: copy.routes };
 }

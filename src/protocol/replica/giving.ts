@@ -4,14 +4,16 @@
  */
 
 import { sample } from '../../random.ts';
-import { type Duration, MILLISECOND, SECOND } from '../../time.ts';
+import { type Duration, type Instant, MILLISECOND, SECOND } from '../../time.ts';
 import type { MessageOfKind, NodeId } from '../../wire/air.ts';
+import { MAX_INVITED, MAX_ONWARD_HOPS, MAX_RESERVE_PARTS, RESERVE_PARTS } from '../../wire/limits.ts';
 import type { Timer } from '../ports/clock.ts';
 import { idOf } from '../ports/events.ts';
 import { fitsOneFrame } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import { type Copy, isMarked, isPinned, validityOf } from './copy.ts';
 import type { Holdings } from './holdings.ts';
+import type { Route } from './policies/policy.ts';
 import { VOLUNTEER_JITTER } from './taking.ts';
 
 const PROBE_WINDOW: Duration = 3 * VOLUNTEER_JITTER;
@@ -33,8 +35,20 @@ export interface Giveaway {
   readonly sendsBytes: boolean;
   /** A publisher's marked spare, for which a copy that a neighbour has already will do. */
   readonly isSpare: boolean;
-  /** The volunteers to try, best first; undefined for all, in random order. */
-  takers(volunteers: NodeId[], holders: NodeId[]): NodeId[] | undefined;
+  /** Those who are asked first. */
+  readonly invited?: Route | undefined;
+  /** The copy is on its way elsewhere: its period goes on at the taker, and only the invited are asked. */
+  readonly isPassing?: boolean;
+  /** The volunteers to try, best first, each alone or with a way onward; undefined for all, in random order. */
+  takers(volunteers: Volunteer[]): (NodeId | Route)[] | undefined;
+}
+
+export interface Volunteer {
+  node: NodeId;
+  /** Whether it has the bytes. */
+  holds: boolean;
+  /** The storage times that it has served. */
+  turns: number;
 }
 
 export interface Gift {
@@ -48,13 +62,13 @@ export interface Gift {
 interface Handover extends Giveaway {
   done(gift: Gift): void;
   taker: NodeId | null;
-  /** The volunteers who have the bytes. */
-  readonly holders: NodeId[];
+  readonly volunteers: Volunteer[];
   /** Copies still to place. The last of them is the giver's own; any before it are new. */
   remaining: number;
   /** Whether a copy may or may not have been taken. */
   uncertain: boolean;
-  volunteers: NodeId[];
+  /** The next to be tried is the last. */
+  untried: Route[];
   probes: number;
   /** The serial of the probe, and then of each proposal in turn. */
   serial: number;
@@ -64,10 +78,24 @@ interface Handover extends Giveaway {
 
 interface Proposal {
   to: NodeId;
+  onward: NodeId[];
   copyId: string;
   marked: boolean;
   startedAt: number;
   unanswered: number;
+}
+
+/** The appended fields of a handover, up to the last that says anything. */
+function extrasOf(
+  { copy, isSpare, isPassing }: Handover,
+  { onward }: Proposal,
+  now: Instant,
+): Partial<MessageOfKind<'handover'>> {
+  if (isSpare) return { spare: true };
+  const reserve = Math.min(MAX_RESERVE_PARTS, Math.round(copy.reserve * RESERVE_PARTS));
+  const extras = { spare: false, reserve, onward };
+  if (isPassing) return { ...extras, storeFor: Math.max(0, copy.periodEndsAt - now), load: copy.load };
+  return reserve > 0 || onward.length > 0 ? extras : {};
 }
 
 export class Giving {
@@ -88,18 +116,17 @@ export class Giving {
       proposal: null,
       timer: null,
     };
-    const handover = { ...giveaway, ...progress, done, serial, volunteers: [], holders: [] };
+    const handover = { ...giveaway, ...progress, done, serial, volunteers: [], untried: [] };
     this.handovers.set(serial, handover);
-    this.probe(handover);
+    this.probe(handover, [...new Set(giveaway.invited)].slice(0, MAX_INVITED));
   }
 
-  receiveVolunteer({ from, serial, holds }: MessageOfKind<'volunteer'>): void {
+  receiveVolunteer({ from, serial, holds = false, turns = 0 }: MessageOfKind<'volunteer'>): void {
     const handover = this.handovers.get(serial);
     if (handover?.proposal !== null || !(holds || handover.sendsBytes)) return;
-    const { volunteers, holders } = handover;
-    if (volunteers.length === MAX_VOLUNTEERS || volunteers.includes(from)) return;
-    volunteers.push(from);
-    if (holds) holders.push(from);
+    const { volunteers } = handover;
+    if (volunteers.length < MAX_VOLUNTEERS && !volunteers.some(({ node }) => node === from))
+      volunteers.push({ node: from, holds, turns });
   }
 
   receiveVerdict({ from, serial, verdict }: MessageOfKind<'verdict'>): void {
@@ -117,32 +144,30 @@ export class Giving {
     }
   }
 
-  private probe(handover: Handover): void {
+  /** With nobody invited, it asks all. */
+  private probe(handover: Handover, invited: NodeId[]): void {
     const { self, clock, outbox, random, listings } = this.ports;
-    const { copy, serial } = handover;
+    const { copy, serial, volunteers, isPassing } = handover;
     const listing = listings.listingOf(copy.item);
     const spare = (handover.isSpare && listing !== undefined) || undefined;
-    handover.probes++;
-    outbox.send(null, {
-      kind: 'probe',
-      from: self.id,
-      serial,
-      ...copy.item,
-      validFor: validityOf(copy, clock.now),
-      listing,
-      spare,
-    });
+    const fields = { from: self.id, serial, ...copy.item, validFor: validityOf(copy, clock.now), listing };
+    const isFirstChoice = invited.length > 0 && !isPassing;
+    if (!isFirstChoice) handover.probes++;
+    outbox.send(
+      null,
+      invited.length > 0 ? { kind: 'invite', ...fields, invited } : { kind: 'probe', ...fields, spare },
+    );
     this.wait(handover, PROBE_WINDOW, () => {
-      const count = handover.volunteers.length;
-      if (count === 0 && handover.probes < PROBES) {
-        this.probe(handover);
+      const count = volunteers.length;
+      if (isFirstChoice ? count < handover.count : count === 0 && handover.probes < PROBES) {
+        this.probe(handover, isPassing ? invited : []);
         return;
       }
       outbox.detail({ event: 'probed', copy: copy.id, transfer: idOf(self.id, serial), volunteers: count });
-      const { volunteers, holders } = handover;
-      const chosen = count === 0 ? [] : handover.takers(volunteers, holders);
-      // The next to be tried is the last.
-      handover.volunteers = chosen ? [...chosen].reverse() : sample(random, volunteers, count);
+      const chosen = count === 0 ? [] : handover.takers(volunteers);
+      handover.untried = chosen
+        ? chosen.map((taker) => (typeof taker === 'number' ? [taker] : taker)).reverse()
+        : sample(random, volunteers, count).map(({ node }) => [node]);
       this.proposeNext(handover);
     });
   }
@@ -150,7 +175,7 @@ export class Giving {
   private proposeNext(handover: Handover): void {
     const { self, clock, outbox } = this.ports;
     const { copy } = handover;
-    const to = handover.remaining > 0 ? handover.volunteers.pop() : undefined;
+    const [to, ...onward] = ((handover.remaining > 0 && handover.untried.pop()) || []).slice(0, 1 + MAX_ONWARD_HOPS);
     if (to === undefined || copy.phase === 'gone') {
       this.finish(handover);
       return;
@@ -162,7 +187,7 @@ export class Giving {
     const transfer = idOf(self.id, handover.serial);
     const own = handover.remaining === 1 && !isPinned(copy) && !handover.uncertain;
     const marked = handover.isSpare || (isMarked(copy) && (own || isPinned(copy)));
-    const proposal = { to, copyId: own ? copy.id : transfer, marked, startedAt: clock.now, unanswered: 0 };
+    const proposal = { to, onward, copyId: own ? copy.id : transfer, marked, startedAt: clock.now, unanswered: 0 };
     handover.proposal = proposal;
     outbox.detail({ event: 'giving', copy: proposal.copyId, parent: own ? null : copy.id, transfer, to });
     this.propose(handover, proposal);
@@ -188,7 +213,7 @@ export class Giving {
         copy: copyId,
         marked,
         data,
-        spare: handover.isSpare || undefined,
+        ...extrasOf(handover, proposal, clock.now),
       });
       const timeout = Math.min(LONGEST_PROPOSAL_TIMEOUT, FIRST_PROPOSAL_TIMEOUT * 2 ** proposal.unanswered++);
       this.wait(handover, timeout, () => this.propose(handover, proposal));

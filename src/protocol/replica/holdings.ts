@@ -7,9 +7,11 @@ import { expiryOf, hasSameBytes, isLarge } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import type { Block, CommitResult, CopyRecord, Staged } from '../ports/store.ts';
 import { type Copy, isPinned, recordOf, type Tenure, tenureOf } from './copy.ts';
+import type { Route } from './policies/policy.ts';
 
 /** A larger copy's storage time grows in proportion, since it costs that much more to get back. */
 const BYTES_PER_STORAGE_TIME = 1_000_000;
+const ROUTES_REMEMBERED = 64;
 
 export interface Content {
   item: Item;
@@ -23,6 +25,8 @@ export interface HoldingsListener {
   /** `load` is null after a period that was not observed whole. */
   storageTimeEnded(copy: Copy, load: number | null): void;
   validityEnded(copy: Copy): void;
+  /** Its load or its reserve has changed. */
+  worthChanged(copy: Copy): void;
   countChanged(): void;
   /** Copies that are on their way here must give back their room. */
   roomNeeded(): void;
@@ -125,6 +129,8 @@ export class Holdings {
       tenure: tenureOf(record),
       successor: null,
       load: 0,
+      routes: [],
+      reserve: 0,
       usedAt: clock.now,
       periodEndsAt: NEVER,
       expiresAt: NEVER,
@@ -140,8 +146,30 @@ export class Holdings {
     return copy;
   }
 
-  countLoad(copy: Copy): void {
+  countLoad(copy: Copy, route: Route): void {
     owned(copy).load++;
+    owned(copy).routes = [...copy.routes.slice(1 - ROUTES_REMEMBERED), route];
+    this.listener.worthChanged(copy);
+  }
+
+  setReserve(copy: Copy, reserve: number): void {
+    owned(copy).reserve = reserve;
+    this.listener.worthChanged(copy);
+  }
+
+  /** Stops a copy's period, so that it can be sent elsewhere. */
+  interrupt(copy: Copy): void {
+    this.ports.clock.cancel(owned(copy).storageTimer);
+    owned(copy).phase = 'leaving';
+  }
+
+  /** Goes on with a whole period that was interrupted, here or at the copy's last holder. */
+  resume(copy: Copy, id: string, load: number): void {
+    const isRenamed = id !== copy.id;
+    this.interrupt(copy);
+    const held = Object.assign(owned(copy), { id, load, phase: 'counting' } satisfies Partial<Copy>);
+    this.endPeriodAt(held, Math.max(this.ports.clock.now, copy.periodEndsAt));
+    if (isRenamed) this.save(copy);
   }
 
   noteUse(copy: Copy): void {
@@ -172,7 +200,7 @@ export class Holdings {
     const { clock, listings } = this.ports;
     // With a catalogue, a restart moves no copy, so the period's end is not worth a write to disk.
     const isWorthSaving = id !== copy.id || !listings.isKept;
-    const held = Object.assign(owned(copy), { id, load: 0, phase: 'counting' } satisfies Partial<Copy>);
+    const held = Object.assign(owned(copy), { id, load: 0, routes: [], phase: 'counting' } satisfies Partial<Copy>);
     this.endPeriodAt(held, clock.now + (isPinned(copy) ? this.storageTime : this.periodOf(copy.item)));
     if (isWorthSaving) this.save(copy);
   }

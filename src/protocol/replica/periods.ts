@@ -1,16 +1,19 @@
-/** The end of a storage time: the policy's decision, and whether the copy is worth moving. */
+/** When a copy leaves: at the end of a storage time, as the policy decides, or sooner on its way elsewhere. */
 import { type Duration, SECOND } from '../../time.ts';
 import { isLarge } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
-import { type Copy, isMarked, isPinned, policyViewOf } from './copy.ts';
-import type { Gift, Giving } from './giving.ts';
+import { type Copy, isMarked, isPinned, isRoaming, policyViewOf } from './copy.ts';
+import type { Gift, Giving, Volunteer } from './giving.ts';
 import type { Holdings } from './holdings.ts';
-import type { Policy } from './policies/policy.ts';
+import type { Policy, Route } from './policies/policy.ts';
 
 /** A large copy that was asked for so lately stays where it is, since others are fetching it or waiting for it. */
 const IN_USE: Duration = 10 * SECOND;
 
 export class Periods {
+  /** The storage times that have ended here. */
+  turns = 0;
+
   constructor(
     private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'listings'>,
     private readonly holdings: Holdings,
@@ -21,15 +24,33 @@ export class Periods {
   ended(copy: Copy, load: number | null): void {
     const { clock } = this.ports;
     const { tenure } = copy;
+    this.turns++;
     const isInUse = isLarge(copy.item) && clock.now - copy.usedAt < IN_USE && tenure !== 'pinned-with-mark';
     if (isInUse || tenure === 'kept' || (tenure === 'borrowed' && copy.load > 0)) this.holdings.keep(copy, copy.id);
     else if (tenure === 'borrowed') this.holdings.release(copy, 'dropped');
     else this.decide(copy, load);
   }
 
+  /** Passes a copy along a route, for as far as that is unbroken. Its period and its load go with it. */
+  sendOn(copy: Copy, route: Route, stays?: () => void): void {
+    if (copy.phase !== 'counting' || isLarge(copy.item) || !isRoaming(copy)) return;
+    const takers = (volunteers: Volunteer[]): Route[] =>
+      route.flatMap((next, at) => (volunteers.some(({ node }) => node === next) ? [route.slice(at)] : [])).reverse();
+    this.holdings.interrupt(copy);
+    const giveaway = { copy, count: 1, sendsBytes: true, isSpare: false, isPassing: true, invited: route, takers };
+    const resume = (id: string): void => {
+      this.holdings.resume(copy, id, copy.load);
+      stays?.();
+    };
+    this.giving.give(giveaway, (gift) => this.given(copy, gift, resume));
+  }
+
   private decide(copy: Copy, load: number | null): void {
     const { outbox, listings } = this.ports;
-    const wanted = load === null ? 1 : this.policy.copies(policyViewOf(copy), load);
+    const { holdings, policy } = this;
+    const view = policyViewOf(copy);
+    const wanted = load === null ? 1 : policy.copies(view, load);
+    const keep = (id: string): void => holdings.keep(copy, id);
     // A pinned copy stays, and so does not count as passed on; a mark that it still carries leaves on a new copy.
     const copies = Math.max(wanted, Number(isPinned(copy)) + Number(isMarked(copy)));
     const decision = copies === 0 ? 'drop' : copies === 1 ? 'hand-over' : 'replicate';
@@ -39,29 +60,44 @@ export class Periods {
     // The paper's copies walk whether or not anyone asks. Ours move only with demand.
     const rests = copy.load === 0 && !carriesSpare && (listings.isKept || isLarge(copy.item));
     if (copies === 0) {
-      this.holdings.release(copy, 'dropped');
-    } else if (count === 0 || rests) {
-      this.keep(copy, null, 'no-demand');
-    } else {
-      const takers = (volunteers: number[]): number[] | undefined =>
-        this.policy.takers?.(policyViewOf(copy), volunteers, load);
-      // Large bytes are sent unasked only so that an item outlives its publisher. Else it goes to one who has them.
-      const sendsBytes = !isLarge(copy.item) || carriesSpare;
-      this.giving.give({ copy, count, sendsBytes, isSpare: false, takers }, (gift) => this.given(copy, gift));
+      holdings.release(copy, 'dropped');
+      return;
     }
+    if (load !== null && policy.reserve) holdings.setReserve(copy, policy.reserve(view, load, copies));
+    if (count === 0 || rests) {
+      this.kept(copy, null, 'no-demand', keep);
+      return;
+    }
+    const takers = (volunteers: Volunteer[]): (number | Route)[] | undefined => {
+      const nodes = volunteers.map(({ node }) => node);
+      const turns = volunteers.map((volunteer) => volunteer.turns);
+      return policy.takers?.(policyViewOf(copy), nodes, load, { copies, turns, ownTurns: this.turns });
+    };
+    // Large bytes are sent unasked only so that an item outlives its publisher. Else it goes to one who has them.
+    const sendsBytes = !isLarge(copy.item) || carriesSpare;
+    const invited = isLarge(copy.item) ? undefined : policy.invited?.(view);
+    this.giving.give({ copy, count, sendsBytes, isSpare: false, invited, takers }, (gift) =>
+      this.given(copy, gift, keep),
+    );
   }
 
-  private given(copy: Copy, { remaining, doubtful }: Gift): void {
+  private given(copy: Copy, { remaining, doubtful }: Gift, keep: (id: string) => void): void {
     if (copy.phase === 'gone') return;
+    const reason = doubtful === null ? 'no-taker' : 'outcome-unknown';
     if (remaining === 0 && doubtful === null && !isPinned(copy) && copy.tenure !== 'kept')
       this.holdings.release(copy, 'handed-over');
     // If the taker did get the copy, it goes on under the old id.
-    else this.keep(copy, doubtful === copy.id ? copy.id : null, doubtful === null ? 'no-taker' : 'outcome-unknown');
+    else this.kept(copy, doubtful === copy.id ? copy.id : null, reason, keep);
   }
 
-  private keep(copy: Copy, parent: string | null, reason: 'no-demand' | 'no-taker' | 'outcome-unknown'): void {
+  private kept(
+    copy: Copy,
+    parent: string | null,
+    reason: 'no-demand' | 'no-taker' | 'outcome-unknown',
+    keep: (id: string) => void,
+  ): void {
     const { self, outbox } = this.ports;
-    this.holdings.keep(copy, parent === null ? copy.id : self.newId());
+    keep(parent === null ? copy.id : self.newId());
     outbox.detail({ event: 'kept', copy: copy.id, parent, reason: isPinned(copy) ? 'pinned' : reason });
   }
 }

@@ -1,8 +1,9 @@
 /** Handover from the taker's side: answering probes, and taking or refusing the copy proposed. */
 
 import { below } from '../../random.ts';
-import { type Duration, MILLISECOND, SECOND } from '../../time.ts';
+import { type Duration, MILLISECOND, NEVER, SECOND } from '../../time.ts';
 import type { Item, MessageOfKind, NodeId } from '../../wire/air.ts';
+import { RESERVE_PARTS } from '../../wire/limits.ts';
 import { expiryOf, hasSameBytes, isIntact, itemIn, validityLeft } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import { stage } from '../ports/staging.ts';
@@ -24,6 +25,13 @@ const REFUSED = 1;
 
 type Handover = MessageOfKind<'handover'>;
 
+/** The giving side of this node. */
+export interface Passing {
+  /** The storage times that it has served. */
+  readonly turns: number;
+  sendOn(copy: Copy, route: NodeId[], stays: () => void): void;
+}
+
 export class Taking {
   /** Copies being downloaded, by name. */
   private readonly arriving = new Map<string, { from: NodeId; serial: number }>();
@@ -35,15 +43,18 @@ export class Taking {
     private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'random' | 'store' | 'listings'>,
     private readonly holdings: Holdings,
     private readonly downloads: Downloads,
+    private readonly passing: Passing,
   ) {}
 
-  receiveProbe(probe: MessageOfKind<'probe'>): void {
+  receiveProbe(probe: MessageOfKind<'probe' | 'invite'>): void {
     const { self, clock, outbox, random } = this.ports;
     const { from, serial, name, version } = probe;
-    const holds = this.copyThatWillDo(probe) === undefined ? undefined : true;
+    if (probe.kind === 'invite' && !probe.invited.includes(self.id)) return;
+    const holds = this.copyThatWillDo(probe) !== undefined;
     if (!(holds || this.canTake(probe)) || !this.limit.allows(clock.now)) return;
+    const extras = probe.kind === 'invite' ? { holds, turns: this.passing.turns } : holds && { holds };
     clock.after(below(random, VOLUNTEER_JITTER), () =>
-      outbox.send(from, { kind: 'volunteer', from: self.id, serial, name, version, holds }),
+      outbox.send(from, { kind: 'volunteer', from: self.id, serial, name, version, ...extras }),
     );
   }
 
@@ -78,9 +89,11 @@ export class Taking {
     const { holdings } = this;
     const { from, copy: id, marked, validFor } = proposal;
     const copy = this.copyThatWillDo(proposal)!;
-    const record = { item: copy.item, id, pinned: false, marked, validFor, storeFor: holdings.periodOf(copy.item) };
-    if (!isLasting(copy)) holdings.promote(copy, record, from);
+    const record = { item: copy.item, id, pinned: false, marked, validFor, storeFor: this.periodFor(proposal) };
+    const isNeeded = !isLasting(copy);
+    if (isNeeded) holdings.promote(copy, record, from);
     this.conclude(proposal, true);
+    if (isNeeded) this.inherit(proposal);
   }
 
   private take(proposal: Handover): void {
@@ -92,6 +105,7 @@ export class Taking {
     const end = (isTaken: boolean): void => {
       this.arriving.delete(item.name);
       this.conclude(proposal, isTaken);
+      if (isTaken) this.inherit(proposal);
     };
     const keep = (content: Staged | null): void =>
       holdings.whenSettled(item.name, () => {
@@ -103,7 +117,7 @@ export class Taking {
           pinned: false,
           marked,
           validFor,
-          storeFor: holdings.periodOf(item),
+          storeFor: this.periodFor(proposal),
         };
         if (content !== null && current !== null && !holdings.copies.has(item.name)) {
           holdings.acquire(record, content, 'handover', from, (result) => end(result === 'stored'));
@@ -112,14 +126,32 @@ export class Taking {
           end(false);
         }
       });
+    // Moved bytes count once, where the copy comes to rest.
+    const isPassing = (proposal.onward ?? []).length > 0;
     this.arriving.set(item.name, { from, serial });
     if (data === null) {
-      this.downloads.fetchCopy(item, [self.id, from], keep);
+      this.downloads.fetchCopy(item, [self.id, from], keep, isPassing);
       if (this.arriving.has(item.name)) this.answer(proposal, 'taking');
     } else {
-      outbox.report({ event: 'moved', name: item.name, bytes: data.length });
+      if (!isPassing) outbox.report({ event: 'moved', name: item.name, bytes: data.length });
       keep(isIntact(item, data) ? stage(store, data, item.hash) : null);
     }
+  }
+
+  private periodFor(proposal: Handover): Duration {
+    return Math.min(this.holdings.periodOf(proposal), proposal.storeFor ?? NEVER);
+  }
+
+  /** What a copy brings with it, once it is held here. */
+  private inherit({ name, reserve = 0, load, onward = [] }: Handover): void {
+    const { holdings } = this;
+    const copy = holdings.copies.get(name)!;
+    if (load !== undefined) holdings.resume(copy, copy.id, load);
+    holdings.setReserve(copy, reserve / RESERVE_PARTS);
+    if (onward.length > 0)
+      this.passing.sendOn(copy, onward, () =>
+        this.ports.outbox.report({ event: 'moved', name, bytes: copy.item.size }),
+      );
   }
 
   private conclude(proposal: Handover, taken: boolean): void {

@@ -64,7 +64,7 @@ export class Answering {
     if (answer === 'offer' || !fitsOneFrame(copy.item)) {
       const delay = isLarge(copy.item) ? Math.min(this.uploads.backlog, BACKLOG_HEEDED) * OFFER_JITTER : 0;
       const listing = this.ports.listings.listingOf(copy.item);
-      outbox.detail({ event: 'offered', ...details });
+      outbox.report({ event: 'offered', ...details });
       clock.after(delay + below(random, OFFER_JITTER), () =>
         outbox.send(route[1]!, { kind: 'offer', ...header, listing }),
       );
@@ -166,7 +166,7 @@ export class Answering {
 
   /** `route` leads from this node to the asker. */
   private countLoad(copy: Copy, route: NodeId[]): void {
-    this.holdings.countLoad(copy);
+    this.holdings.countLoad(copy, route.slice(1));
     this.policy.served?.(policyViewOf(copy), { asker: route.at(-1)!, via: route[1]!, hops: route.length - 1 });
   }
 }

@@ -120,14 +120,14 @@ export class Downloads {
   }
 
   /** Fetches a copy for this node to keep, which is no load for the holder. There must be a place for it. */
-  fetchCopy(item: Item, route: NodeId[], done: (content: Staged | null) => void): void {
+  fetchCopy(item: Item, route: NodeId[], done: (content: Staged | null) => void, isPassing = false): void {
     const { self, outbox } = this.ports;
     const serial = self.nextSerial();
     const end = (): void => {
       this.stop(serial);
       this.assemblies.close(assembly);
       const bytes = assembly.receivedBytes - before;
-      if (bytes > 0) outbox.report({ event: 'moved', name: item.name, bytes });
+      if (bytes > 0 && !isPassing) outbox.report({ event: 'moved', name: item.name, bytes });
       done(assembly.complete ? assembly.content : null);
     };
     const assembly = this.assemblies.openForMove(item, end);

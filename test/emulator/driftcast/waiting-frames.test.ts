@@ -12,6 +12,15 @@ const busy = {
 
 const CASES = {
   ...Object.fromEntries(ACCESS_MODE_NAMES.map((mode) => [mode, { access: { mode } }])),
+  'ring with signal strengths': { access: { mode: 'ring' }, device: { signal: true } },
+  'ring with positions': { access: { mode: 'ring' }, device: { position: true } },
+  'copies that return to a zone': {
+    access: { mode: 'ring' },
+    mobility: { pause: 10 },
+    replication: { policy: 'seeking', initialReplicas: 6, storageTime: 30 },
+    demand: [{ rate: 0.1, zone: { x: 0, y: 0, width: 50, height: 50 } }],
+    duration: 200,
+  },
   'no PGB': { access: { pgb: false } },
   'floods that overlap': { demand: [{ rate: 1 }], duration: 10, access: { maxHops: 3 } },
   'fast nodes, whose sector changes while a frame waits': {

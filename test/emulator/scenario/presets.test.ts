@@ -57,8 +57,10 @@ test("what comes from the key `preset` gives way like a default, and a fault in 
 });
 
 describeNeeding(['../shared'], 'the crowds', () => {
-  test.each(['room', 'camp', 'chain', 'idle'])('%s is the shared case', async (name) => {
-    const { scenario } = await loadScenario(join(SHARED, 'cases/crowds', `${name}.yaml`), []);
+  test.each(['room', 'camp', 'chain', 'idle'])("%s is the shared case, with the devices' policy", async (name) => {
+    const { scenario } = await loadScenario(join(SHARED, 'cases/crowds', `${name}.yaml`), [
+      'replication.policy=seeking',
+    ]);
     expect((await loadScenario(name, [])).scenario).toStrictEqual(scenario);
   });
 });

@@ -35,6 +35,9 @@ export const FRAMES = [
   { kind: 'roll', ...flooded, publishers: [1, 9] },
   { kind: 'keeping', ...routed, tags: Buffer.from([1, 2, 3, 4]) },
   { kind: 'dismiss', ...routed, tags: Buffer.from([5, 6, 7, 8]) },
+  { kind: 'invite', ...local, ...held, invited: [4, 9] },
+  { kind: 'call', ...flooded, name: 'map', forDemand: true, span: 5_000_000 },
+  { kind: 'echo', ...routed },
 ];
 
 const frame = (kind) => FRAMES.find((each) => each.kind === kind);
@@ -49,6 +52,9 @@ export const LONGER_FRAMES = [
   { ...frame('handover'), spare: true },
   { ...frame('notice'), listing },
   { ...frame('browse'), depth: 3, skip: 64 },
+  { ...frame('volunteer'), holds: false, turns: 12 },
+  { ...frame('handover'), spare: false, reserve: 1500, onward: [4, 9], storeFor: 40_000_000, load: 3 },
+  { ...frame('invite'), listing },
 ];
 
 const settings = {
@@ -114,4 +120,10 @@ export const LONGER_DATAGRAMS = [
     ],
   },
   { ...DATAGRAMS[4], inputs: [{ kind: 'request', name: 'map', wait: 600_000_000 }] },
+  {
+    ...DATAGRAMS[1],
+    settings: { ...settings, radio: { ...settings.radio, ignoresSignal: true, ignoresPosition: true } },
+    quota: 1,
+    policy: 'seeking',
+  },
 ];
