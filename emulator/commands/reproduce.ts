@@ -14,9 +14,11 @@ import {
 import { casesFor, type Scope, scenarioOf } from '../study/reproduction/cases.ts';
 import { type Claim, type Experiment, VERDICTS } from '../study/reproduction/claim.ts';
 import { Evidence, folderOf } from '../study/reproduction/evidence.ts';
+import { crowds, library } from '../study/reproduction/large-items.ts';
 import { degree, demandZone, hopDistance, mobilePlacement, staticPlacement } from '../study/reproduction/placement.ts';
 import { recommended, recommendedElsewhere } from '../study/reproduction/recommended.ts';
 import { convergence, count, demandDoubles, replicateToDrop, workload } from '../study/reproduction/replication.ts';
+import { seekingMobile, seekingStatic } from '../study/reproduction/seeking.ts';
 import { runAll } from '../study/sweeps/pool.ts';
 import { tuneEngine } from './engine.ts';
 import { interruption } from './interruption.ts';
@@ -30,7 +32,7 @@ const EXPERIMENTS = [
   ...[degree, staticPlacement, mobilePlacement, hopDistance],
   ...[solvingRatio, replyRedundancy, accessLatency, sectorTimeout, sectorAngle],
   ...[count, replicateToDrop, workload, convergence, demandDoubles, demandZone],
-  ...[recommended, recommendedElsewhere],
+  ...[recommended, recommendedElsewhere, seekingStatic, seekingMobile, crowds, library],
 ];
 
 export interface ReproduceFlags {

@@ -16,6 +16,9 @@ export const SIZES = [80, 160, 320, 640];
 
 export const ZONE = { x: 0, y: 0, width: 100, height: 100 };
 
+/** Broadcasts at 1 Mbps, as real cards send them, with shadowing and a wide carrier sense. */
+const ROUGH_RADIO = { broadcastRateMbps: 1, model: 'log-distance', shadowingDb: 4, carrierSenseRange: 40 } as const;
+
 export interface Scope {
   seeds: number;
   duration: number;
@@ -100,9 +103,33 @@ export function casesFor(duration: number): Map<string, Overrides> {
       { from: half, rate: 0.01 },
     ],
   });
+
+  const walking = { replication: { policy: 'proportional' } } as const;
+  const standing = { ...mobilityOf('static'), preset: 'recommended', duration: 0.4 * duration };
+  cases.set('seeking-static', standing);
+  cases.set('proportional-static', { ...standing, ...walking });
+  cases.set('proportional-mobile', { preset: 'recommended', ...walking });
+  const drawnAway = {
+    preset: 'recommended',
+    duration: half,
+    warmup: 0.6 * half,
+    demand: zoned.map((phase) => ({ ...phase, from: phase.from / 2 })),
+  };
+  cases.set('seeking-zone', drawnAway);
+  cases.set('proportional-zone', { ...drawnAway, ...walking });
+
+  for (const preset of ['room', 'camp', 'chain']) {
+    const crowd = { preset, duration: Math.min(findPreset(preset)!.overrides.duration!, duration / 5) };
+    cases.set(preset, crowd);
+    // Shadowing cuts a chain more often than not.
+    if (preset !== 'chain') cases.set(`${preset}-rough`, { ...crowd, radio: ROUGH_RADIO });
+  }
+  cases.set('library', { preset: 'library', duration: duration / 4 });
+  cases.set('recommended-100kB', { preset: 'recommended', content: { size: 100_000 }, duration: 0.15 * duration });
+  cases.set('sparse', { preset: 'sparse' });
   return cases;
 }
 
 export function scenarioOf(overrides: Overrides, seed: number, duration: number): Scenario {
-  return resolveScenario({ ...overrides, seed, duration });
+  return resolveScenario({ duration, ...overrides, seed });
 }

@@ -5,7 +5,7 @@ import { meanFrom } from '../../../src/analysis/convergence.ts';
 import { type Estimate, estimate } from '../../../src/analysis/interval.ts';
 import { PlacementAnalysis } from '../../../src/analysis/placement.ts';
 import type { Snapshot } from '../../recording/results/placements.ts';
-import type { DriftcastSummary } from '../../recording/results/summary.ts';
+import type { DriftcastSummary, Summary } from '../../recording/results/summary.ts';
 import { isOfDriftcast } from '../../recording/results/summary.ts';
 import type { Box, Curve } from '../reports/charts.ts';
 import { readPlacements, readSummary } from '../reports/runs.ts';
@@ -55,7 +55,7 @@ export function paired(
 export class Evidence {
   /** When the count is taken to have settled: 3,000 s of the paper's 10,000. */
   readonly steadyFrom: number;
-  private readonly summaries = new Map<string, DriftcastSummary[]>();
+  private readonly summaries = new Map<string, Summary[]>();
 
   constructor(
     private readonly out: string,
@@ -67,14 +67,17 @@ export class Evidence {
   readonly steadyCount: Measure = ({ replicas }) => meanFrom(replicas.series, this.steadyFrom);
   readonly countOverTarget: Measure = (run) => this.steadyCount(run)! / run.replicas.target;
 
-  runs(name: string): DriftcastSummary[] {
+  summariesOf(name: string): Summary[] {
     const runs =
       this.summaries.get(name) ??
-      Array.from({ length: this.scope.seeds }, (_, index) => readSummary(folderOf(this.out, name, index + 1))).filter(
-        isOfDriftcast,
-      );
+      Array.from({ length: this.scope.seeds }, (_, index) => readSummary(folderOf(this.out, name, index + 1)));
     this.summaries.set(name, runs);
     return runs;
+  }
+
+  /** Of a case with one small item. */
+  runs(name: string): DriftcastSummary[] {
+    return this.summariesOf(name).filter(isOfDriftcast);
   }
 
   values(name: string, measure: Measure): (number | null)[] {

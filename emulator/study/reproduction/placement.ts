@@ -159,17 +159,21 @@ export function hopDistance(evidence: Evidence): Experiment {
   };
 }
 
+function inZone({ x, y }: Snapshot, nodes: Iterable<number>): number[] {
+  return [...nodes].filter((node) => contains(ZONE, { x: x[node]!, y: y[node]! }));
+}
+
+export function shareInZone(evidence: Evidence, name: string): Series {
+  return evidence.placements(name, 1, (_, snapshot) =>
+    ratio(inZone(snapshot, snapshot.replicas).length, snapshot.replicas.length),
+  );
+}
+
 export function demandZone(evidence: Evidence): Experiment {
   const { duration } = evidence.scope;
   const after = (0.5 + SETTLING_SHARE) * duration;
   const [whole, zone] = [fitOverTime(evidence, 'zone', 'nodal'), fitOverTime(evidence, 'zone', 'zone')];
-  const inZone = ({ x, y }: Snapshot, nodes: Iterable<number>): number[] =>
-    [...nodes].filter((node) => contains(ZONE, { x: x[node]!, y: y[node]! }));
-  const shareInside = (name: string): Series =>
-    evidence.placements(name, 1, (_, snapshot) =>
-      ratio(inZone(snapshot, snapshot.replicas).length, snapshot.replicas.length),
-    );
-  const inside = shareInside('zone');
+  const inside = shareInZone(evidence, 'zone');
   const ideal = evidence.placements('zone', 1, (analysis, snapshot) => {
     const fit = analysis.fit(
       { ...snapshot, replicas: inZone(snapshot, snapshot.x.keys()).slice(0, snapshot.replicas.length) },
@@ -201,7 +205,11 @@ export function demandZone(evidence: Evidence): Experiment {
         PERCENT,
       ),
       figure('Replicas inside the zone, after', estimate(overSpan(inside, after)), PERCENT),
-      figure('The same with static nodes', estimate(overSpan(shareInside('why-static-zone'), after)), PERCENT),
+      figure(
+        'The same with static nodes',
+        estimate(overSpan(shareInZone(evidence, 'why-static-zone'), after)),
+        PERCENT,
+      ),
       figure(
         'Static nodes: χ² / band over the whole area, after',
         estimate(overSpan(fitOverTime(evidence, 'why-static-zone', 'nodal'), after)),

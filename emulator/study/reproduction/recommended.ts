@@ -1,6 +1,7 @@
 /** Beyond the paper: the preset `recommended`, against its own goals. */
 import { convergenceTime, meanFrom } from '../../../src/analysis/convergence.ts';
 import { estimate } from '../../../src/analysis/interval.ts';
+import { ratio } from '../../recording/results/summary.ts';
 import { lineChart } from '../reports/charts.ts';
 import {
   around,
@@ -12,11 +13,13 @@ import {
   MILLISECONDS,
   PERCENT,
   SECONDS,
+  TENTHS,
 } from './claim.ts';
 import { type Evidence, type Measure, paired } from './evidence.ts';
 
 const NAME = 'recommended';
 const PAPER = 'count-perfect-mobile';
+const SELECTIVE = 'access-selective-mobile';
 const VARIANTS = {
   static: 'static',
   'nodes-160': 'N = 160',
@@ -28,7 +31,10 @@ const VARIANTS = {
   'load-20': 's_R = 20',
 };
 
-const airtime: Measure = ({ channel, requests }) => channel.airtime / requests.issued;
+export const airtime: Measure = ({ channel, requests }) => channel.airtime / requests.issued;
+/** Only one of them sends the content, so ring's `redundancy` is 1 whatever happens. */
+const offers: Measure = ({ requests }) => ratio(requests.offers ?? 0, requests.solved);
+const redundancy: Measure = ({ requests }) => requests.redundancy;
 
 export function recommended(evidence: Evidence): Experiment {
   const { target } = evidence.runs(NAME)[0]!.replicas;
@@ -36,6 +42,16 @@ export function recommended(evidence: Evidence): Experiment {
     title: 'The preset recommended, from one copy',
     claims: [
       judge('Count over target', 'within 3%', evidence.of(NAME, evidence.countOverTarget), around(1, 0.03), PERCENT),
+      figure(
+        'Lowest count',
+        evidence.of(NAME, ({ replicas }) => replicas.min),
+        TENTHS,
+      ),
+      figure(
+        'Highest count',
+        evidence.of(NAME, ({ replicas }) => replicas.max),
+        TENTHS,
+      ),
       judge(
         'Time to 95% of the target',
         'within 600 s',
@@ -51,12 +67,13 @@ export function recommended(evidence: Evidence): Experiment {
         PERCENT,
       ),
       judge(
-        'Redundancy',
-        'at most 1.05',
-        evidence.of(NAME, ({ requests }) => requests.redundancy),
-        { max: 1.05 },
-        HUNDREDTHS,
+        "Replicas that answer a request, over the selective mode's",
+        'fewer',
+        paired(evidence.values(NAME, offers), evidence.values(SELECTIVE, redundancy), (a, b) => a / b),
+        { max: 1 },
+        PERCENT,
       ),
+      figure('Replicas that answer a request', evidence.of(NAME, offers), HUNDREDTHS),
       judge(
         'Median latency',
         'under 100 ms',
