@@ -17,7 +17,7 @@ import { type ProgressReading, showProgress } from '../recording/terminal/progre
 import { summaryText } from '../recording/terminal/summary-text.ts';
 import { loadScenario } from '../scenario/load.ts';
 import type { Scenario } from '../scenario/schema.ts';
-import { keepNurserySmall, tuneEngine } from './engine.ts';
+import { sizeNursery, tuneEngine } from './engine.ts';
 import { interruption } from './interruption.ts';
 import { checkRealTime, lagWarning, offerSeats } from './real-time.ts';
 
@@ -57,7 +57,9 @@ function progressOf({ nodes, duration }: Scenario, status: Status): ProgressRead
 }
 
 async function runScenario(source: string | undefined, flags: RunFlags, watch: Watch | null): Promise<void> {
+  tuneEngine();
   const { name, scenario } = await loadScenario(source, flags.set ?? []);
+  sizeNursery(scenario.nodes);
   if (scenario.mobility.model === 'trace') process.stderr.write(`${(await traceOf(scenario)).description}\n`);
   const { agents, clock, seats, speed, agentTimeout, linkNoise, program, policy } = flags;
   const own = program === undefined ? null : readSource(program);
@@ -106,8 +108,6 @@ async function runScenario(source: string | undefined, flags: RunFlags, watch: W
     observers,
     detailed: log !== null,
   });
-  tuneEngine();
-  keepNurserySmall();
   const stopProgress = showProgress(() => progressOf(scenario, emulation.status));
   const { summary, placements, error } = await emulation.run().finally(stopProgress);
 

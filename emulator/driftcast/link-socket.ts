@@ -45,17 +45,21 @@ export class LinkSocket {
   /** Returns the datagram, for sending again. */
   send(to: Endpoint, message: LinkMessage): Uint8Array {
     const datagram = encodeLink(this.token, message);
-    this.resend(to, datagram);
+    // A callback costs a turn of the tick queue. A wake-up that fails is sent again, and `resend` learns why.
+    this.transmit(to, datagram, message.kind === 'wake' ? undefined : this.noteError);
     return datagram;
   }
 
   resend(to: Endpoint, datagram: Uint8Array): void {
-    for (let copies = this.copies(); copies > 0; copies--)
-      this.socket.send(datagram, to.port, to.address, this.noteError);
+    this.transmit(to, datagram, this.noteError);
   }
 
   close(): void {
     this.socket.close();
+  }
+
+  private transmit(to: Endpoint, datagram: Uint8Array, onSent?: (error: Error | null) => void): void {
+    for (let copies = this.copies(); copies > 0; copies--) this.socket.send(datagram, to.port, to.address, onSent);
   }
 
   private copies(): number {

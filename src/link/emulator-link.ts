@@ -59,7 +59,9 @@ export class EmulatorLink {
   /** Returns the datagram, for sending again. */
   send(message: LinkMessage): Uint8Array {
     const datagram = encodeLink(this.token, message);
-    this.resend(datagram);
+    // A callback costs a turn of the tick queue. An answer that fails is asked for again, and `resend` learns why.
+    if (message.kind === 'answer') this.socket.send(datagram, this.emulator.port, this.emulator.address);
+    else this.resend(datagram);
     return datagram;
   }
 

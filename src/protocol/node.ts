@@ -114,6 +114,11 @@ export class DriftcastNode {
     return !this.outbox.isEmpty;
   }
 
+  /** Reads what a flood's reception will, for a host that wants it in the CPU's cache. The result means nothing. */
+  touch(): number {
+    return this.forwarding.touch();
+  }
+
   takeOutputs(): readonly Output[] {
     return this.outbox.take();
   }

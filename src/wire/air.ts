@@ -216,7 +216,8 @@ export function encodeFrame(message: Message): Uint8Array {
 function isConsistent(message: Message): boolean {
   if ('route' in message) {
     // A route that visits a node twice could bounce one frame back and forth.
-    return message.hop < message.route.length && new Set(message.route).size === message.route.length;
+    const { hop, route } = message;
+    return hop < route.length && route.every((node, index) => route.indexOf(node) === index);
   }
   if (message.kind === 'browse')
     return message.index < BRANCHES ** message.depth && (message.skip !== null || message.depth < TREE_DEPTH);

@@ -74,6 +74,12 @@ export class Forwarding {
     return (mix(this.salt, this.queriesHeard + frames) >>> 0) / 2 ** 32;
   }
 
+  /** See `DriftcastNode.touch`. */
+  touch(): number {
+    const { self, clock, outbox, seen, relayLimit } = this;
+    return self.id + clock.now + (outbox.isEmpty ? 0 : 1) + this.queriesHeard + seen.touch() + relayLimit.touch();
+  }
+
   start(query: Query): void {
     this.askedAt = this.clock.now;
     this.outbox.send(null, query);

@@ -32,3 +32,17 @@ test('a position depends on the time alone, not on what was asked before', async
   expect(positionAt((await loadTracks(scenario))[0], 900)).toEqual(late);
   expect(late).not.toEqual(early);
 });
+
+test('the layout is a number only while nobody moves, and another after every change', () => {
+  const legs = [rest(0, 1, { x: 0, y: 0 }), travel(1, 2, { x: 0, y: 0 }, { x: 9, y: 0 }), rest(2, 9, { x: 9, y: 0 })];
+  const walker = { legAt: (seconds) => legs.find(({ end }) => seconds < end) };
+  const field = new GridField([walker, standStill({ x: 25, y: 0 })], 20);
+  const layoutAt = (seconds) => {
+    field.advance(seconds * 1e6);
+    return field.layout;
+  };
+  const [first, unchanged, walking, arrived] = [0, 0.5, 1.5, 3].map(layoutAt);
+  field.place(1, { x: 5, y: 5 });
+  expect([unchanged, walking]).toEqual([first, null]);
+  expect(new Set([null, first, arrived, field.layout]).size).toBe(4);
+});
