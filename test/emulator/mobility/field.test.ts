@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { GridField } from '../../../emulator/mobility/grid-field.ts';
 import { loadTracks } from '../../../emulator/mobility/models/models.ts';
-import { positionAt } from '../../../emulator/mobility/track.ts';
+import { positionAt, rest, standStill, travel } from '../../../emulator/mobility/track.ts';
 import { resolveScenario } from '../../../emulator/scenario/load.ts';
 import { distance } from '../../../src/geometry.ts';
 

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Recent } from '../../../src/protocol/relay/recent.ts';
 import { fetchFrom, flood, query } from './messages.ts';
@@ -121,6 +122,26 @@ describe('duplicates', () => {
       expect(recent.latest(0, Infinity).length).toBeLessThanOrEqual(8);
       expect(recent.has(0, 1, Math.max(0, serial - 3))).toBe(true);
     }
+  });
+
+  test('the memory gives the ages that a plain list would', () => {
+    const step = fc.tuple(fc.nat(40), fc.constantFrom(0, 1, 2 ** 32 - 1), fc.nat(9), fc.nat(1), fc.boolean());
+    const property = fc.property(fc.array(step, { maxLength: 200, size: 'max' }), (steps) => {
+      const recent = new Recent(500, 2048);
+      const addedAt = new Map();
+      let now = 0;
+      for (const [pause, node, serial, attempt, adds] of steps) {
+        const key = [node, serial, attempt].join();
+        now += pause;
+        const age = now - (addedAt.get(key) ?? -Infinity);
+        if (recent.ageOf(now, node, serial, attempt) !== (age < 500 ? age : Infinity)) return false;
+        if (!adds) continue;
+        recent.add(now, node, serial, attempt);
+        addedAt.set(key, now);
+      }
+      return true;
+    });
+    fc.assert(property, { seed: 1 });
   });
 });
 
