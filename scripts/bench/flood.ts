@@ -12,17 +12,16 @@ import { inScratchFolder, measureRun, median } from './measure.ts';
 import { hasNs2, inside, NO_NS2, runNs2 } from './ns2.ts';
 
 const NODES = 320;
-const SECONDS = 300;
 const RATE = 0.01;
 /** Brings a query to about 100 bytes. */
 const NAME = 'x'.repeat(66);
 
-async function movements(): Promise<string> {
+async function movements(seconds: number): Promise<string> {
   const lines: string[] = [];
   (await loadTracks(resolveScenario({}))).forEach((track, node) => {
     const { x, y } = pointOn(track.legAt(0), 0);
     lines.push(`$node_(${node}) set X_ ${inside(x)}`, `$node_(${node}) set Y_ ${inside(y)}`);
-    for (let at = 0; at < SECONDS; at = track.legAt(at).end) {
+    for (let at = 0; at < seconds; at = track.legAt(at).end) {
       const leg = track.legAt(at);
       const speed = Math.hypot(leg.velocityX, leg.velocityY);
       const to = pointOn(leg, leg.end);
@@ -36,7 +35,7 @@ async function movements(): Promise<string> {
 }
 
 /** The floods that our run will start, for ns-2 to start too. */
-async function floods(): Promise<{ at: number; node: number }[]> {
+async function floods(seconds: number): Promise<{ at: number; node: number }[]> {
   const list: { at: number; node: number }[] = [];
   const ignore = (): void => {};
   const observer: Observer = {
@@ -46,7 +45,7 @@ async function floods(): Promise<{ at: number; node: number }[]> {
     },
   };
   const scenario = resolveScenario({
-    duration: SECONDS,
+    duration: seconds,
     demand: [{ rate: RATE }],
     replication: { initialReplicas: 0 },
   });
@@ -54,19 +53,19 @@ async function floods(): Promise<{ at: number; node: number }[]> {
   return list;
 }
 
-export function floodJob(repeats: number): Promise<string[]> {
+export function floodJob(repeats: number, seconds: number): Promise<string[]> {
   return inScratchFolder(async (folder) => {
     if (!(await hasNs2())) return [`Flood job: ${NO_NS2}`];
     const [file, requestsFile] = [join(folder, 'movements.tcl'), join(folder, 'floods.tcl')];
-    const requests = await floods();
-    writeFileSync(file, await movements());
+    const requests = await floods(seconds);
+    writeFileSync(file, await movements(seconds));
     writeFileSync(
       requestsFile,
       requests.map(({ at, node }, flood) => `$ns_ at ${at} "$flooder_(${node}) broadcast ${flood} 1"\n`).join(''),
     );
     const access = { mode: 'flooding', pgb: false, attempts: 1 };
     const settings = {
-      duration: SECONDS,
+      duration: seconds,
       mobility: { file },
       access,
       demand: [{ rate: RATE }],
@@ -76,7 +75,7 @@ export function floodJob(repeats: number): Promise<string[]> {
     const pairs: { frames: number; cpuSeconds: number }[][] = [];
     for (let round = 0; round < repeats; round++) {
       const { summary, cpuSeconds } = await measureRun('inline', settings);
-      const ns2 = await runNs2('flood.tcl', NODES, SECONDS, file, requestsFile);
+      const ns2 = await runNs2('flood.tcl', NODES, seconds, file, requestsFile);
       pairs.push([
         { frames: summary.channel.frames, cpuSeconds },
         { frames: ns2.counts[0]!, cpuSeconds: ns2.cpuSeconds },
@@ -86,7 +85,7 @@ export function floodJob(repeats: number): Promise<string[]> {
     const row = (name: string, side: number): string =>
       `  ${name} ${decimal(pairs[0]![side]!.frames)} frames, ${decimal(median(rates.map((pair) => pair[side]!)))} a CPU second`;
     return [
-      `Flood job: ${NODES} nodes, ${SECONDS} s, whole processes`,
+      `Flood job: ${NODES} nodes, ${seconds} s, whole processes`,
       row('inline', 0),
       row('ns-2  ', 1),
       `  ratio  ${decimal(median(rates.map(([ours, theirs]) => ours! / theirs!)), 1)}`,

@@ -12,7 +12,8 @@ import { itemJob, paperJob, thousandJob } from './processes.ts';
 import { scaleJob } from './scale.ts';
 
 const JOBS = {
-  flood: floodJob,
+  flood: (repeats: number) => floodJob(repeats, 300),
+  'long-flood': (repeats: number) => floodJob(repeats, 1500),
   cbr: cbrJob,
   scale: scaleJob,
   paper: paperJob,
