@@ -50,7 +50,7 @@ export function legend(looks: Look[], left: number, right: number, top: number):
     const line = `<path d="M${x},${y}h${SAMPLE_WIDTH}" stroke="${look.colour}" stroke-width="1.5"${dashes}/>`;
     const text = `<text x="${x + SAMPLE_WIDTH + 5}" y="${y + 4}">${escaped(label)}</text>`;
     const entry = line + markerAt(look, x + SAMPLE_WIDTH / 2, y) + text;
-    x += width + 12;
+    x += width + 22;
     return entry;
   });
   return { svg: `<g text-anchor="start">${entries.join('')}</g>`, rows: looks.length === 0 ? 0 : row + 1 };
