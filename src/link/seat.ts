@@ -98,7 +98,8 @@ export function wakeNode(
   decode?: FrameDecoder,
 ): number {
   let malformed = 0;
-  for (const input of inputs) {
+  for (let index = 0; index < inputs.length; index++) {
+    const input = inputs[index]!;
     // A frame that has waited is handled as of when and where it arrived.
     node.moveTo(input.kind === 'frame' ? { x: input.x, y: input.y } : position);
     if (!applyInput(node, input.kind === 'frame' ? input.at : now, input, decode)) malformed++;

@@ -235,11 +235,13 @@ export function decodeFrame(bytes: Uint8Array): Message | null {
   return message !== null && isConsistent(message) ? message : null;
 }
 
+const QUERY_HEAD: unknown[] = [AIR_FORMAT, AIR_MESSAGES.query.code];
+/** It counts the array's entries, so a prefix needs that of a whole query. */
+const QUERY_FIRST_BYTE = 0x90 + QUERY_HEAD.length + Object.keys(AIR_MESSAGES.query.fields).length;
+
 /** The bytes that start every query whose leading fields have these values. */
 export function queryPrefix(...leading: [] | [lastHop: boolean, ...flood: number[]]): Uint8Array {
-  const { code, fields } = AIR_MESSAGES.query;
-  const prefix = pack([AIR_FORMAT, code, ...leading]);
-  // The first byte counts the array's entries, and must count those of a whole query.
-  prefix[0] = 0x90 + 2 + Object.keys(fields).length;
+  const prefix = pack(QUERY_HEAD.concat(leading));
+  prefix[0] = QUERY_FIRST_BYTE;
   return prefix;
 }

@@ -96,9 +96,9 @@ class Writer {
   private map(value: Record<string, unknown>): void {
     const keys = Object.keys(value);
     this.count(FIXED_MAP, MAP_16, keys.length);
-    for (const key of keys) {
-      this.value(key);
-      this.value(value[key]);
+    for (let index = 0; index < keys.length; index++) {
+      this.value(keys[index]);
+      this.value(value[keys[index]!]);
     }
   }
 
@@ -169,7 +169,8 @@ class Reader {
     if (type >= FIXED_NEGATIVE) return type - 0x100;
     if (type === NIL) return null;
     if (type === FALSE || type === TRUE) return type === TRUE;
-    if (type >= UINT_8 && type <= UINT_64) return this.unsigned(1 << (type - UINT_8));
+    if (type === UINT_8 || type === UINT_16) return this.word(1 + type - UINT_8);
+    if (type === UINT_32 || type === UINT_64) return this.unsigned(type === UINT_32 ? 4 : 8);
     if (type >= INT_8 && type <= INT_64) return this.signed(1 << (type - INT_8));
     if (type === FLOAT_32 || type === FLOAT_64) return this.float(type === FLOAT_32 ? 4 : 8);
     if (type === TEXT_8 || type === TEXT_16) return this.text(this.unsigned(1 + type - TEXT_8));
@@ -187,25 +188,31 @@ class Reader {
     return this.at + size > this.end;
   }
 
-  private unsigned(size: number): number {
+  /** Up to four bytes. V8 keeps a signed word without allocating. */
+  private word(size: number): number {
     if (this.lacks(size)) return this.refuse() ?? 0;
-    if (size === 8) return this.unsigned(4) * 2 ** 32 + this.unsigned(4);
+    const { bytes, at } = this;
     let value = 0;
-    for (let index = 0; index < size; index++) value = (value << 8) | this.bytes[this.at++]!;
-    return value >>> 0;
+    for (let index = 0; index < size; index++) value = (value << 8) | bytes[at + index]!;
+    this.at = at + size;
+    return value;
+  }
+
+  private unsigned(size: number): number {
+    return size === 8 ? this.unsigned(4) * 2 ** 32 + this.unsigned(4) : this.word(size) >>> 0;
   }
 
   private signed(size: number): number {
     if (size === 8) return this.signed(4) * 2 ** 32 + this.unsigned(4);
     const unused = 32 - 8 * size;
-    return (this.unsigned(size) << unused) >> unused;
+    return (this.word(size) << unused) >> unused;
   }
 
   private float(size: number): number {
     const { scratch } = this;
-    scratch.setUint32(0, this.unsigned(4));
+    scratch.setInt32(0, this.word(4));
     if (size === 4) return scratch.getFloat32(0);
-    scratch.setUint32(4, this.unsigned(4));
+    scratch.setInt32(4, this.word(4));
     return scratch.getFloat64(0);
   }
 

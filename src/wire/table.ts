@@ -28,9 +28,10 @@ export class TableCodec<Of extends Table> {
 
   /** Appends the message to `values`, which may already hold a header. */
   write(message: MessageOf<Of>, values: unknown[] = []): unknown[] {
-    const layout = this.byKind.get(message.kind)!;
-    values.push(layout.code);
-    for (const name of layout.names) values.push((message as Record<string, unknown>)[name]);
+    const { code, names } = this.byKind.get(message.kind)!;
+    values.push(code);
+    // A spawned agent's code is interpreted, and there `for of` makes an object for each step.
+    for (let index = 0; index < names.length; index++) values.push((message as Record<string, unknown>)[names[index]!]);
     while (values[values.length - 1] === undefined) values.pop();
     return values;
   }
