@@ -18,12 +18,13 @@ import type { World } from '../../world/world.ts';
 import { ActionTally } from './action-tally.ts';
 import { DecisionTally } from './decision-tally.ts';
 import { Digest } from './digest.ts';
+import { FlowTally } from './flow-tally.ts';
 import { ItemTally } from './item-tally.ts';
 import { isProgram, type OwnCode } from './own-code.ts';
 import { ReplicaCount } from './replica-count.ts';
 import { RequestTally } from './request-tally.ts';
 import { Storing } from './storing.ts';
-import { type FlowFigures, type HostFigures, SUMMARY_FORMAT, type Summary } from './summary.ts';
+import { type HostFigures, SUMMARY_FORMAT, type Summary } from './summary.ts';
 import { Topology } from './topology.ts';
 
 /** Gathers the figures of summary.json. */
@@ -38,7 +39,7 @@ export class Metrics implements Observer {
   private readonly drops = Object.fromEntries(
     [...RECEPTION_LOSSES, ...SENDER_LOSSES].map((reason) => [reason, 0]),
   ) as Summary['channel']['drops'];
-  private readonly flows: FlowFigures[];
+  private readonly flows: FlowTally;
   private readonly names: Set<string>;
   private readonly items: ItemTally | null;
   private readonly actions: ActionTally;
@@ -53,7 +54,7 @@ export class Metrics implements Observer {
     private readonly ownCode?: OwnCode,
   ) {
     this.warmup = fromSeconds(scenario.warmup);
-    this.flows = scenario.traffic.map(() => ({ sent: 0, received: {} }));
+    this.flows = new FlowTally(scenario.traffic);
     this.decisions = new DecisionTally(scenario);
     this.storing = new Storing(scenario.nodes, this.warmup);
     this.replicas = new ReplicaCount(scenario);
@@ -74,14 +75,13 @@ export class Metrics implements Observer {
     this.airtime += frame.end - frame.start;
     if (frame.isAck) this.acks++;
     else this.frames++;
-    if (!frame.isAck && frame.packet.flow !== null) this.flows[frame.packet.flow]!.sent++;
+    if (!frame.isAck && frame.packet.flow !== null) this.flows.sent(frame.packet.flow);
   }
 
   received(frame: Transmission, node: number, _signalDbm: number, isDuplicate: boolean): void {
     const { flow } = frame.packet;
     if (flow === null || frame.isAck || isDuplicate || frame.start < this.warmup) return;
-    const { received } = this.flows[flow]!;
-    received[node] = (received[node] ?? 0) + 1;
+    this.flows.received(flow, node);
   }
 
   lost(frame: Transmission, _node: number, reason: ReceptionLoss): void {
@@ -141,7 +141,7 @@ export class Metrics implements Observer {
       storing: this.storing.figures(end),
       topology: this.topology.figures,
       channel: { frames, acks, airtime: toSeconds(this.airtime), drops },
-      traffic: this.flows,
+      traffic: this.flows.figures,
       host,
     };
     if (!isProgram(ownCode)) return summary;
