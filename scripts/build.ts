@@ -5,6 +5,7 @@ import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from
 import { join, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { type BuildOptions, build, type Metafile } from 'esbuild';
+import { scenarioShape } from '../emulator/scenario/shape.ts';
 import manifest from '../package.json' with { type: 'json' };
 import { cacheOf, compileBundle } from '../src/system/cached-bundle.ts';
 import { buildPage } from './build-page.ts';
@@ -60,7 +61,7 @@ async function buildCached(folder: string, outfile: string, writeCache: (bundle:
     outfile: bundle,
     format: 'cjs',
     external,
-    define: { 'import.meta.url': '__filename' },
+    define: { 'import.meta.url': '__filename', BUILT_SHAPE: JSON.stringify(JSON.stringify(scenarioShape)) },
     banner: { js: "(function (require, __filename, launcherImport) { 'use strict';" },
     footer: { js: '})' },
     legalComments: 'none',

@@ -57,8 +57,8 @@ function progressOf({ nodes, duration }: Scenario, status: Status): ProgressRead
 }
 
 async function runScenario(source: string | undefined, flags: RunFlags, watch: Watch | null): Promise<void> {
-  tuneEngine();
   const { name, scenario } = await loadScenario(source, flags.set ?? []);
+  tuneEngine();
   sizeNursery(scenario.nodes);
   if (scenario.mobility.model === 'trace') process.stderr.write(`${(await traceOf(scenario)).description}\n`);
   const { agents, clock, seats, speed, agentTimeout, linkNoise, program, policy } = flags;

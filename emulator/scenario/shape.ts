@@ -27,7 +27,15 @@ export interface Shape {
 
 const ANYTHING: Shape = {};
 
-export const scenarioShape = z.toJSONSchema(scenarioSchema, { io: 'input', unrepresentable: 'any' }) as Shape;
+/** The build puts the shape here as JSON, to save each command from working it out. */
+declare const BUILT_SHAPE: string | undefined;
+
+export const scenarioShape: Shape =
+  typeof BUILT_SHAPE === 'string'
+    ? JSON.parse(BUILT_SHAPE)
+    : z.toJSONSchema(scenarioSchema, { io: 'input', unrepresentable: 'any' });
+
+const knownKeys = new WeakMap<Shape, readonly string[]>();
 
 /** The branches of a union, or the shape itself. */
 export function alternatives(shape: Shape): Shape[] {
@@ -44,8 +52,10 @@ export function choicesOf(shape: Shape): unknown[] {
 }
 
 /** The keys of a section; for a union, those of all its branches. */
-export function keysOf(shape: Shape): string[] {
-  return [...new Set(alternatives(shape).flatMap((branch) => Object.keys(branch.properties ?? {})))];
+export function keysOf(shape: Shape): readonly string[] {
+  if (!knownKeys.has(shape))
+    knownKeys.set(shape, [...new Set(alternatives(shape).flatMap((branch) => Object.keys(branch.properties ?? {})))]);
+  return knownKeys.get(shape)!;
 }
 
 /** Whether the keys and values inside are the user's own, as in `programSettings`. */

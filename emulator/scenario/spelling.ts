@@ -13,8 +13,8 @@ const FALSE_WORDS = ['false', 'no', 'off'];
 
 export function knownKey(section: Shape, written: string): string | undefined {
   if (isFreeForm(section)) return written === '' || written === '__proto__' ? undefined : written;
-  const word = folded(written);
-  return keysOf(section).find((key) => folded(key) === word);
+  const keys = keysOf(section);
+  return keys.includes(written) ? written : keys.find((key) => folded(key) === folded(written));
 }
 
 /**

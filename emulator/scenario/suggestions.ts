@@ -6,7 +6,7 @@ import { childOf, keysOf, type Shape, scenarioShape } from './shape.ts';
 const MAX_WORD_LENGTH = 40;
 
 /** The candidate a typing slip or two away, or else one that the word abbreviates or extends. */
-export function nearest(word: string, candidates: string[]): string | undefined {
+export function nearest(word: string, candidates: readonly string[]): string | undefined {
   const typed = folded(word);
   if (typed.length > MAX_WORD_LENGTH) return undefined;
   const [best] = candidates
@@ -22,7 +22,7 @@ export function unknownKeyComplaint(key: string, section: Shape): string {
   return `is not a known key${keyHint(key, keys)} The keys here are ${keys.join(', ')}`;
 }
 
-function keyHint(key: string, keys: string[]): string {
+function keyHint(key: string, keys: readonly string[]): string {
   // Inside braces, `rate: 0,01` reads as `rate: 0` and a key `01`.
   if (/^\d+$/.test(key)) return '; if it follows a decimal comma, write a point instead.';
   if (/^\w+[:=]/.test(key)) return '; write a colon and a space between a key and its value.';
