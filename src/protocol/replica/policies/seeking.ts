@@ -1,4 +1,4 @@
-/** The devices' policy: a steady count, and copies that go where their requests come from. See docs/protocol.md. */
+/** The devices' policy: a steady count, and copies that go where their requests come from. See docs/placement.md. */
 import type { Choice, PolicyCopy, PolicyMaker, Route } from './policy.ts';
 import { MAX_COPIES } from './proportional.ts';
 
