@@ -66,6 +66,7 @@ export function floodJob(repeats: number, seconds: number): Promise<string[]> {
     const access = { mode: 'flooding', pgb: false, attempts: 1 };
     const settings = {
       duration: seconds,
+      warmup: 0,
       mobility: { file },
       access,
       demand: [{ rate: RATE }],
