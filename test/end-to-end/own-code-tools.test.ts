@@ -1,65 +1,13 @@
-/** The summary, log, capture, trace, viewer, sweep and report, for a user's program or policy. */
+/** The summary, log, capture, trace, sweep and report, for a user's program or policy. */
 import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { parse } from 'csv-parse/sync';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { decodeFrame } from '../../src/wire/air.ts';
 import { tshark } from '../emulator/recording/capture/tshark.ts';
-import { serving, withBrowser } from '../fixtures/browser.ts';
 import { readLines } from '../fixtures/logged-run.ts';
-import { EMULATOR, eventually, isAlive, node, readSummary, scratchFolder } from '../fixtures/programs.ts';
+import { DRIFTCAST_WORDS, LOOKALIKE, project, RUN } from '../fixtures/own-code-project.ts';
+import { EMULATOR, eventually, isAlive, readSummary } from '../fixtures/programs.ts';
 import { describeNeeding } from '../fixtures/requirements.ts';
-
-const GOLDEN_FRAMES = readFileSync(join(import.meta.dirname, '../src/wire/golden/air.txt'), 'utf8');
-const LOOKALIKE = Buffer.from(/[0-9a-f]{16,}/.exec(GOLDEN_FRAMES)[0], 'hex');
-
-/** It sends a frame that Driftcast could read. Node 1 solves its requests, and the others fail theirs. */
-const MIMIC = `export default () => {
-  let node;
-  return ({ inputs }) => ({ deadline: null, outputs: inputs.flatMap((input) => {
-    if (input.kind === 'start') node = input.node;
-    if (input.kind !== 'request') return [];
-    const { request } = input;
-    return [
-      { kind: 'send', to: null, data: '${LOOKALIKE.toString('base64')}' },
-      { kind: 'log', message: 'ack', request, from: 'afar', deep: [[[[1]]]], level: 60 },
-      node === 1 ? { kind: 'solved', request } : { kind: 'failed', request, reason: 'constructor' },
-    ];
-  }) });
-};
-`;
-const SCENARIO = {
-  duration: 20,
-  mobility: { model: 'static', positions: [0, 10, 20].map((x) => [x, 0]) },
-  replication: { initialNodes: [0], storageTime: 5 },
-  demand: [],
-  requests: [1, 2].map((each) => ({ at: each, node: each })),
-};
-const DRIFTCAST_WORDS = /target|workload|decision|replicas each|replies per|perfect|threshold|undefined|NaN/i;
-
-function project() {
-  const cwd = scratchFolder();
-  const files = {
-    'mimic.mjs': MIMIC,
-    'keep.mjs': 'let calls = 0;\nexport default () => ({ copies: () => (calls++ < 2 ? 2 : 1) });\n',
-    'row.json': JSON.stringify(SCENARIO),
-    'sweep.json': JSON.stringify({ scenario: 'row.json', grid: { 'access.mode': ['perfect', 'flooding'] }, seeds: 2 }),
-  };
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), text);
-  const start = (...args) => node([EMULATOR, ...args], { cwd, all: true });
-  const say = async (line) => {
-    const { exitCode, all } = await start(...line.split(' '));
-    expect(exitCode, all).toBe(0);
-    return all;
-  };
-  const path = (name) => join(cwd, name);
-  const pageText = (name) => readFileSync(path(name), 'utf8').replace(/<style>.*?<\/style>|<[^>]*>/gs, ' ');
-  const csv = (name) => parse(readFileSync(path(name)), { columns: true });
-  return { cwd, start, say, path, pageText, csv };
-}
-
-const RUN = 'run row.json --agents inline --program mimic.mjs --out mine';
 
 test("a program's summary and report name it, and leave out what is Driftcast's", async () => {
   const { say, path, pageText } = project();
@@ -103,21 +51,6 @@ describeNeeding(['tshark'], "a program's capture", () => {
     await say(`${RUN} --pcap`);
     const frames = JSON.stringify(await tshark(path('mine/air.pcapng'), ['frame.protocols', 'udp.dstport']));
     expect(frames.match(/udp:data.*?47476/g)).toHaveLength(2);
-  });
-});
-
-describeNeeding(['chromium'], "a program's run in the viewer", () => {
-  const open = withBrowser();
-  test('has its requests and notes, and no target, load or kinds of frame', async () => {
-    const { say, path } = project();
-    await say(`${RUN} --log`);
-    const page = await open(`${(await serving('view', path('mine'))).url}#t=10&node=1`);
-    await page.waitForSelector('#request-rows :text("solved in")');
-    await page.waitForSelector('#detail :text("afar")');
-    const text = await page.innerText('body');
-    expect(text).toContain('program mimic.mjs');
-    expect(text).not.toMatch(DRIFTCAST_WORDS);
-    expect(text).not.toMatch(/load|query|handover/i);
   });
 });
 

@@ -8,9 +8,8 @@ import { ViewerServer } from '../../../../emulator/inspection/viewer/server.ts';
 import { Stage } from '../../../../emulator/inspection/viewer/stage.ts';
 import { loadTracks } from '../../../../emulator/mobility/models/models.ts';
 import { positionAt } from '../../../../emulator/mobility/track.ts';
-import { serving } from '../../../fixtures/browser.ts';
 import { loggedRun, readLines } from '../../../fixtures/logged-run.ts';
-import { driftcast, scratchFile, scratchFolder } from '../../../fixtures/programs.ts';
+import { driftcast, scratchFile, scratchFolder, serving } from '../../../fixtures/programs.ts';
 
 const TOWN = {
   duration: 200,

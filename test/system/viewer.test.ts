@@ -1,10 +1,11 @@
 import { readFileSync, rmSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { serving, withBrowser } from '../../../fixtures/browser.ts';
-import { loggedRun } from '../../../fixtures/logged-run.ts';
-import { eventually, scratchFolder } from '../../../fixtures/programs.ts';
-import { describeNeeding } from '../../../fixtures/requirements.ts';
+import { loggedRun } from '../fixtures/logged-run.ts';
+import { DRIFTCAST_WORDS, project, RUN } from '../fixtures/own-code-project.ts';
+import { eventually, scratchFolder, serving } from '../fixtures/programs.ts';
+import { describeNeeding } from '../fixtures/requirements.ts';
+import { withBrowser } from './browser.ts';
 
 const MARKUP = '<img src=x onerror=alert(1)><b>bold</b>';
 
@@ -199,5 +200,17 @@ describeNeeding(['chromium'], 'the viewer in a browser', () => {
     await shows(page, '#census', '40 nodes on');
     await page.close();
     expect(await child).toMatchObject({ exitCode: 0, stderr: expect.stringContaining('driftcast view') });
+  });
+
+  test("shows a program's requests and notes, and no target, load or kinds of frame", async () => {
+    const { say, path } = project();
+    await say(`${RUN} --log`);
+    const page = await open(`${(await serving('view', path('mine'))).url}#t=10&node=1`);
+    await page.waitForSelector('#request-rows :text("solved in")');
+    await page.waitForSelector('#detail :text("afar")');
+    const text = await page.innerText('body');
+    expect(text).toContain('program mimic.mjs');
+    expect(text).not.toMatch(DRIFTCAST_WORDS);
+    expect(text).not.toMatch(/load|query|handover/i);
   });
 });
