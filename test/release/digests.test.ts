@@ -1,15 +1,32 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { emulate } from '../fixtures/emulate.ts';
-import { runToEnd } from '../fixtures/programs.ts';
-import digests from './fixtures/digests.json' with { type: 'json' };
-import { SCENARIOS } from './workloads.ts';
+import { runToEnd, scratchFile } from '../fixtures/programs.ts';
+import { fixturesOf } from './fixture-files.ts';
+import { RELEASES } from './releases.ts';
+import { OWN_CODE_RUNS, SCENARIOS } from './workloads.ts';
+
+/** A run is made once, and held to every release that could make it. */
+function expectReleased(name, digest, releases = RELEASES) {
+  for (const release of releases) expect(digest, release.commit).toBe(fixturesOf(release).json('digests.json')[name]);
+}
 
 test.each(Object.keys(SCENARIOS))('%s', async (name) => {
   const { digest, requests } = await emulate(SCENARIOS[name]);
   expect(requests.solved).toBeGreaterThan(0);
-  expect(digest).toBe(digests[name]);
+  expectReleased(name, digest);
 });
 
 test('the demo', async () => {
-  expect((await runToEnd('demo', '--agents', 'inline')).summary.digest).toBe(digests.demo);
+  expectReleased('demo', (await runToEnd('demo', '--agents', 'inline')).summary.digest);
+});
+
+describe("a user's code", () => {
+  const releases = RELEASES.filter(({ runsOwnCode }) => runsOwnCode);
+
+  test.each(Object.keys(OWN_CODE_RUNS))('%s', async (name) => {
+    const [scenario, ...flags] = OWN_CODE_RUNS[name];
+    const { summary } = await runToEnd(scratchFile('village.json', JSON.stringify(scenario)), ...flags);
+    expect(summary.requests.solved).toBeGreaterThan(0);
+    expectReleased(name, summary.digest, releases);
+  });
 });

@@ -1,4 +1,5 @@
-/** What the release was given to make fixtures/. To change any of it is to need new fixtures from the release. */
+/** What the releases were given to make fixtures/. To change any of it is to need new fixtures from them. */
+import { join } from 'node:path';
 
 const TOWN = { duration: 120, nodes: 30, area: { width: 65, height: 65 }, demand: [{ rate: 0.05 }] };
 const REPLICATION = { initialReplicas: 3, storageTime: 15, referenceLoad: 4, tolerance: 1 };
@@ -53,9 +54,55 @@ export const SCENARIOS = Object.fromEntries(
     }),
 );
 
-/** The items that the data folder's owner published. */
+const ownCode = (name) => join(import.meta.dirname, 'own-code', name);
+const VILLAGE = {
+  duration: 100,
+  warmup: 0,
+  nodes: 6,
+  area: { width: 30, height: 30 },
+  mobility: { pause: 2 },
+  access: { mode: 'flooding' },
+  replication: { ...REPLICATION, initialReplicas: 2, storageTime: 10 },
+  demand: [{ rate: 0.2 }],
+  faults: [
+    { at: 20, crash: [0] },
+    { at: 40, restart: [0] },
+  ],
+  programSettings: { keepFor: 8 },
+};
+
+/** Runs of a user's code, as the scenario and the flags of `driftcast run`. */
+export const OWN_CODE_RUNS = {
+  'a module inline': [VILLAGE, '--program', ownCode('program.mjs'), '--agents', 'inline'],
+  'a module as processes': [VILLAGE, '--program', ownCode('program.mjs')],
+  'a command': [VILLAGE, '--program', `"${process.execPath}" "${ownCode('command.mjs')}"`],
+  'a policy inline': [VILLAGE, '--policy', ownCode('policy.mjs'), '--agents', 'inline'],
+  'a policy as processes': [VILLAGE, '--policy', ownCode('policy.mjs')],
+};
+
+export const BLOCK_BYTES = 256 * 1024;
+
+/** Bytes that compress well, although no two blocks are alike. */
+export const bytesOf = (size) =>
+  Buffer.from(Uint8Array.from({ length: size }, (_, at) => at * 7 + (at >> 12) + (at >> 18)));
+
+/** The items that the data folder's owner published under any release. */
 export const PUBLISHED = {
   'maps/café': Buffer.from(Array.from({ length: 3500 }, (_, at) => (at * 7 + (at >> 8)) % 256)),
   note: Buffer.from('rain at noon\n'),
   empty: Buffer.alloc(0),
+};
+
+/** The item of which a download was cut short after the first block. */
+export const FILM = bytesOf(BLOCK_BYTES + 100_000);
+
+/** The owner's publication that another device replaced. */
+export const REPLACED = Buffer.from('meet at the bridge\n');
+
+/** The files that `get -r trip` fetched. */
+export const TRIP = {
+  'same.txt': 'as it was\n',
+  'days/café.txt': 'first draft\n',
+  'edited.txt': 'from the network\n',
+  'withdrawn.txt': 'soon gone\n',
 };
