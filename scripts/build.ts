@@ -11,7 +11,7 @@ import { cacheOf, compileBundle } from '../src/system/cached-bundle.ts';
 import { buildPage } from './build-page.ts';
 
 /** These are bundled into the emulator: finding and loading their two hundred files took longer than a short run. */
-const LOADED_BY_SHORT_RUNS = ['commander', 'csv-parse', 'flatqueue', 'saxes', 'yaml', 'zod'];
+const LOADED_BY_SHORT_RUNS = ['commander', 'csv-parse', 'flatqueue', 'msgpackr', 'saxes', 'yaml', 'zod'];
 
 const common: BuildOptions = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 const compact: BuildOptions = { minifyWhitespace: true, lineLimit: 200 };

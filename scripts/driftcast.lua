@@ -142,6 +142,18 @@ local function readHead(reader)
   return name, range:uint()
 end
 
+-- The well-formed sequences of more than one byte: no overlong forms, surrogates, or points past U+10FFFF.
+local TAIL = "[\128-\191]"
+local UTF8_SEQUENCES = {
+  "[\194-\223]" .. TAIL, "\224[\160-\191]" .. TAIL, "[\225-\236\238\239]" .. TAIL:rep(2), "\237[\128-\159]" .. TAIL,
+  "\240[\144-\191]" .. TAIL:rep(2), "[\241-\243]" .. TAIL:rep(3), "\244[\128-\143]" .. TAIL:rep(2),
+}
+
+local function isUtf8(bytes)
+  for _, sequence in ipairs(UTF8_SEQUENCES) do bytes = bytes:gsub(sequence, ".") end
+  return not bytes:find("[\128-\255]")
+end
+
 -- Returns { type, value, range }. The range of a string or of bytes leaves out their head.
 local function readValue(reader, depth)
   local start = reader.at
@@ -149,6 +161,7 @@ local function readValue(reader, depth)
   if valueType == "string" or valueType == "bytes" then
     local range = take(reader, value)
     local text = valueType == "string" and value > 0 and range:string(ENC_UTF_8) or ""
+    if valueType == "string" and value > 0 and not isUtf8(range:bytes():raw()) then refuse("text is not UTF-8") end
     return { type = valueType, value = text, range = range }
   elseif valueType == "array" or valueType == "map" then
     if depth == MAX_NESTING then refuse("values nest too deeply") end

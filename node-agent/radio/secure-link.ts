@@ -4,6 +4,7 @@
  * A frame is passed on once, and only if it is fresh. Freshness is judged on the sender's own clock, whose offset from
  * ours is learnt by a challenge: frames from an unknown session, or that look old, are held until it is answered.
  */
+import { isUtf8 } from 'node:buffer';
 import { randomBytes } from 'node:crypto';
 import { RateLimit } from '../../src/protocol/relay/rate-limit.ts';
 import { type Duration, type Instant, MILLISECOND, SECOND } from '../../src/time.ts';
@@ -140,7 +141,8 @@ export class SecureLink {
     neighbour.heardAt = now;
     keep(this.neighbours, from, neighbour, MAX_NEIGHBOURS);
     const bearsName = (type === 'greeting' || type === 'name') && !isNotice(envelope);
-    if (bearsName) neighbour.name = nameIn(payload);
+    if (bearsName && !isUtf8(payload)) this.rejected.malformed++;
+    else if (bearsName) neighbour.name = nameIn(payload);
     else if (type !== 'greeting') this.parts.deliver(payload, from);
     this.introduce(now, from, neighbour, bearsName && type === 'greeting');
     return true;

@@ -42,12 +42,16 @@ export const AIR_FORMAT = 1;
 
 export type NodeId = number;
 
+/** UTF-8 cannot hold a lone surrogate, so a name with one would arrive as another name. */
+const LONE_SURROGATE = /\p{Surrogate}/u;
+
 export function isName(value: unknown): value is string {
   // A UTF-16 unit takes at most three bytes, which settles most names without encoding them.
   return (
     typeof value === 'string' &&
     value.length > 0 &&
-    (value.length * 3 <= MAX_NAME_BYTES || Buffer.byteLength(value) <= MAX_NAME_BYTES)
+    (value.length * 3 <= MAX_NAME_BYTES || Buffer.byteLength(value) <= MAX_NAME_BYTES) &&
+    !LONE_SURROGATE.test(value)
   );
 }
 

@@ -183,6 +183,14 @@ describe.each(['signing', 'encrypting'])('under a key for %s', (kind) => {
     expect(b.outbox).toHaveLength(3);
   });
 
+  test('a name that is not UTF-8 is counted as malformed, and not shown', () => {
+    const [a, b] = [station(1, { name: Buffer.from('caffè', 'latin1') }), station(2, { name: 'pi' })];
+    carry(a.say('x'), a, b);
+    carry(b.outbox.pop(), b, a);
+    carry(a.outbox.pop(), a, b);
+    expect([b.link.neighbours.get(1).name, b.link.rejected.malformed]).toEqual([null, 1]);
+  });
+
   test('the neighbour table is bounded, and eviction admits no replay', () => {
     const [a, b] = [station(1), station(2)];
     const crowd = Array.from({ length: MAX_NEIGHBOURS }, (_, index) => station(10 + index));

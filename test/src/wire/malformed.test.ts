@@ -56,6 +56,8 @@ test.each([
   ['a string with a false length', '91 da ffff 61'],
   ['binary with a false length', '91 c5 ffff 00'],
   ['a 32-bit length, even a true one', '91 c6 00000001 00'],
+  ['a key that is an array', '91 81 90 01'],
+  ['a key that is binary', '91 81 c400 01'],
   ['anything but an array', '81 a161 01'],
 ])('the subset refuses %s', (_, hex) => {
   expect(unpackHex(hex)).toBeNull();

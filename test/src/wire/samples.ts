@@ -127,3 +127,9 @@ export const LONGER_DATAGRAMS = [
     policy: 'seeking',
   },
 ];
+
+/** Sequences just inside and just outside each rule of UTF-8. */
+export const UTF8_BORDERS = [
+  ...['7f', 'c280', 'dfbf', 'e0a080', 'ed9fbf', 'ee8080', 'efbbbf', 'efbfbd', 'f0908080', 'f3bfbfbf', 'f48fbfbf'],
+  ...['80', 'c1bf', 'c2', 'c2c280bf', 'e09fbf', 'e180', 'eda080', 'edbfbf', 'f08fbfbf', 'f4908080', 'f5808080', 'ff'],
+].map((hex) => Buffer.from(hex, 'hex'));

@@ -13,7 +13,7 @@ import { seal, unseal } from '../../../../src/wire/envelope.ts';
 import { pack, unpackArray } from '../../../../src/wire/msgpack.ts';
 import { scratchFolder } from '../../../fixtures/programs.ts';
 import { describeNeeding } from '../../../fixtures/requirements.ts';
-import { FRAMES, LONGER_FRAMES } from '../../../src/wire/samples.ts';
+import { FRAMES, LONGER_FRAMES, UTF8_BORDERS } from '../../../src/wire/samples.ts';
 import { captureOf, FAULTY, transmission, tshark } from './tshark.ts';
 
 const KEY = new Uint8Array(32);
@@ -112,6 +112,11 @@ function damaged() {
     ...whole.flatMap((bytes) => Array.from({ length: 150 }, () => altered(bytes))),
     ...whole.map((bytes) => Buffer.concat([bytes, noise(1)])),
     ...Array.from({ length: 1000 }, () => noise(1 + below(random, 1500))),
+    ...UTF8_BORDERS.map((text) => {
+      const bytes = Buffer.from(encodeFrame({ ...sampleOf('query'), name: 'x'.repeat(text.length + 8) }));
+      text.copy(bytes, bytes.indexOf('xxxxxxxx') + 4);
+      return bytes;
+    }),
     Buffer.alloc(1400, 0x91),
   ];
 }
