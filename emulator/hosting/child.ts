@@ -1,9 +1,9 @@
-/**
- * Starts a process, and gives every way in which that can fail one form. Node throws some errors and emits others, and
- * without descriptors it returns a child that has no streams. execa trips over that last case, so it is not used.
- */
-import { type ChildProcess, type SpawnOptions, spawn } from 'node:child_process';
+/** Starts a process with execa, and gives every way in which that can fail one form. */
+import type { ChildProcess } from 'node:child_process';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import type { Options, Result } from 'execa';
 import { messageOf } from '../../src/text/errors.ts';
+import { loadExeca } from './execa.ts';
 
 export interface Child {
   /** Null if it could not start. */
@@ -12,23 +12,36 @@ export interface Child {
   ended: Promise<string>;
 }
 
+/** Callers read output as it comes, and give the whole environment. */
+const STREAMING = { buffer: false, extendEnv: false, reject: false } as const;
+
 const notStarted = (error: unknown): string => `could not start (${messageOf(error)})`;
 
-export function startChild(file: string, words: string[], options: SpawnOptions): Child {
-  let child: ChildProcess;
+function endingOf({ signal, exitCode, cause }: Pick<Result, 'signal' | 'exitCode' | 'cause'>): string {
+  if (signal !== undefined) return `was killed by ${signal}`;
+  return exitCode === undefined ? notStarted(cause) : `exited with status ${exitCode}`;
+}
+
+/**
+ * When descriptors have run out, Node makes a child that has no streams, and execa throws a TypeError on it. The real
+ * error (EMFILE or ENFILE) is emitted later by that child, and would end this process if nobody listened. Node's
+ * diagnostics channel is the only way to get hold of the child.
+ */
+export function startChild(file: string, words: string[], options: Options): Child {
+  let refusal: Promise<unknown> | undefined;
+  const listen = (message: unknown): void => {
+    refusal = new Promise((resolve) => (message as { process: ChildProcess }).process.once('error', resolve));
+  };
+  subscribe('child_process', listen);
   try {
-    child = spawn(file, words, options);
+    const child = loadExeca().execa(file, words, { ...options, ...STREAMING });
+    return {
+      process: child.pid === undefined ? null : (child as unknown as ChildProcess),
+      ended: child.then(endingOf),
+    };
   } catch (error) {
-    return { process: null, ended: Promise.resolve(notStarted(error)) };
+    return { process: null, ended: (refusal ?? Promise.resolve(error)).then(notStarted) };
+  } finally {
+    unsubscribe('child_process', listen);
   }
-  const hasStarted = child.pid !== undefined;
-  // A pipe breaks when its process ends, and the ending says more.
-  for (const pipe of child.stdio ?? []) pipe?.on('error', () => {});
-  const ended = new Promise<string>((resolve) => {
-    child.on('error', (error) => hasStarted || resolve(notStarted(error)));
-    child.once('close', (status, signal) =>
-      resolve(signal === null ? `exited with status ${status}` : `was killed by ${signal}`),
-    );
-  });
-  return { process: hasStarted ? child : null, ended };
 }

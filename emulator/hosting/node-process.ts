@@ -35,7 +35,7 @@ export class NodeProcess {
         env: { ...environment, ...watch.environment },
         // In a process group of its own, it gets no Ctrl-C from the terminal, and can be ended with all its children.
         detached: true,
-        stdio: onOutput === undefined ? [watch.lifeline, 'ignore', 'pipe'] : 'pipe',
+        stdio: onOutput === undefined ? [watch.lifeline ?? 'ignore', 'ignore', 'pipe'] : 'pipe',
       });
     this.child = child;
     this.pid = child?.pid;

@@ -43,6 +43,8 @@ function startWatchdog(): Watchdog {
     detached: true,
     stdio: ['pipe', 'pipe', 'ignore'],
   });
+  // execa listens to the lifeline once for each process that shares it.
+  child.process?.stdout?.setMaxListeners(0);
   return { ...child, mark, watches: 0 };
 }
 

@@ -31,14 +31,17 @@ describeNeeding(['sh'], 'with few open files', () => {
     expect(await withOpenFiles(limit, ...words)).toMatchObject({ exitCode: 0 });
   });
 
-  test('a run that loses them after the check ends cleanly', async () => {
+  test.each([
+    ['a command', PROGRAM, 40],
+    ['agents', [], 72],
+  ])('a run of %s that loses them after the check ends cleanly', async (_, program, stolen) => {
     const thief = scratchFile(
       'thief.cjs',
       `process.on('newListener', (name) => {
-        if (name === 'SIGTERM') for (let count = 0; count < 40; count++) require('node:fs').openSync('/dev/null');
+        if (name === 'SIGTERM') for (let count = 0; count < ${stolen}; count++) require('node:fs').openSync('/dev/null');
       });`,
     );
-    const words = ['run', ...brief(20), ...PROGRAM, '--out', join(scratchFolder(), 'run')];
+    const words = ['run', ...brief(20), ...program, '--out', join(scratchFolder(), 'run')];
     const { exitCode, stderr } = await withOpenFiles(110, '--require', thief, EMULATOR, ...words);
     expect(exitCode).toBe(1);
     expect(stderr).toMatch(/could not start .*EMFILE.*ulimit -n \d+/);

@@ -1,6 +1,6 @@
 /** The memory that new processes can have without swapping. */
-import { execFileSync } from 'node:child_process';
 import { freemem, totalmem } from 'node:os';
+import { loadExeca } from '../execa.ts';
 import { bytesLeftInGroups } from './control-groups.ts';
 import { figureAfter, readSystemFile } from './system-files.ts';
 
@@ -17,7 +17,7 @@ function bytesInPageCounts(text: string): number | null {
 
 function readPageCounts(): string {
   try {
-    return execFileSync('/usr/bin/vm_stat', { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'], timeout: 2000 });
+    return loadExeca().execaSync('/usr/bin/vm_stat', { timeout: 2000 }).stdout;
   } catch {
     return '';
   }

@@ -39,7 +39,7 @@ export const wayOut = ({ kind }: Crowd): string =>
 export function adviceOn(words: string, crowd: Crowd): string | null {
   const descriptors = descriptorsFor(crowd) + OWN_DESCRIPTORS;
   const otherwise = `or ${wayOut(crowd)}`;
-  if (/\bEMFILE\b/.test(words))
+  if (/\bEMFILE\b|too many open files/.test(words))
     return `The limit on open files is too low: raise it with ulimit -n ${descriptors} or more, ${otherwise}`;
   if (/\bENFILE\b/.test(words))
     return `The whole system is out of open files: raise fs.file-max (kern.maxfiles on macOS), ${otherwise}`;

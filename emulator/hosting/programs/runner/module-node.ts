@@ -1,5 +1,4 @@
 /** One start of a node from a module. It takes and gives lines, so that no object is ever shared with the emulator. */
-import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 import type { Program } from '../../../../src/program/exchange.ts';
@@ -12,14 +11,15 @@ export type ModuleNode = (line: string) => string;
 class WrongForm extends Error {}
 
 /** The error from `import` does not say where the mistake is, and `node --check` does. */
-function placeOfSyntaxError(url: string): WrongForm | null {
-  const { status, stderr } = spawnSync(process.execPath, ['--check', fileURLToPath(url)], { encoding: 'utf8' });
-  return status === 1 ? new WrongForm(stderr.replace(/\s*Node\.js v.*\s*$/, '')) : null;
+async function placeOfSyntaxError(url: string): Promise<WrongForm | null> {
+  const { execaSync } = await import('execa');
+  const { exitCode, stderr } = execaSync(process.execPath, ['--check', fileURLToPath(url)], { reject: false });
+  return exitCode === 1 ? new WrongForm(stderr.replace(/\s*Node\.js v.*\s*$/, '')) : null;
 }
 
 export async function startNode(url: string): Promise<ModuleNode> {
-  const { default: start }: { default?: Program } = await import(url).catch((error: unknown) => {
-    throw (error instanceof SyntaxError && placeOfSyntaxError(url)) || error;
+  const { default: start }: { default?: Program } = await import(url).catch(async (error: unknown) => {
+    throw (error instanceof SyntaxError && (await placeOfSyntaxError(url))) || error;
   });
   if (typeof start !== 'function') throw new WrongForm(`The module's default export is not a function. ${FORM}`);
   const wake = await start();

@@ -1,23 +1,23 @@
 /** The system refuses one start, in each of the ways that Node reports it. The processes before it are real. */
-import { EventEmitter } from 'node:events';
-import { expect, test, vi } from 'vitest';
+import childProcess from 'node:child_process';
+import { syncBuiltinESMExports } from 'node:module';
+import { expect, test } from 'vitest';
 import { emulate } from '../../../fixtures/emulate.ts';
 import { isAlive } from '../../../fixtures/programs.ts';
 import { describeNeeding } from '../../../fixtures/requirements.ts';
 
-const system = vi.hoisted(() => ({ allowed: 0, started: [], refuse: null }));
-vi.mock('node:child_process', async (original) => {
-  const real = await original();
-  const spawn = (...words) => {
-    const child = system.allowed-- > 0 ? real.spawn(...words) : system.refuse(real.spawn);
-    if (child.pid !== undefined) system.started.push(child.pid);
-    return child;
-  };
-  return { ...real, spawn };
-});
+const system = { allowed: 0, started: [], refuse: null };
+const realSpawn = childProcess.spawn;
+childProcess.spawn = (...words) => {
+  const child = system.allowed-- > 0 ? realSpawn(...words) : system.refuse(realSpawn);
+  if (child.pid !== undefined) system.started.push(child.pid);
+  return child;
+};
+// execa imports `spawn` by name.
+syncBuiltinESMExports();
 
 const emitting = (code) => () => {
-  const child = new EventEmitter();
+  const child = new childProcess.ChildProcess();
   process.nextTick(() => child.emit('error', new Error(`spawn node ${code}`)));
   return child;
 };
