@@ -15,8 +15,6 @@ const WORTHWHILE_BYTES = 1024 * 1024;
  */
 export function keepHeapSmall(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
-  // Node 24 starts 11 MB larger than Node 20, and its two optimising compilers add as much again once they have run.
-  if (Number.parseInt(process.versions.node, 10) > 20) setFlagsFromString('--no-maglev --no-turbofan');
 }
 
 export class IdleMemory {

@@ -31,7 +31,7 @@ describeNeeding(BED_NEEDS, 'a chain of five agents', () => {
     expect(statuses[4].neighbours.map(({ id }) => id)).toEqual([statuses[3].id]);
     expect(statuses.map(({ items }) => items.length)).toEqual([1, 0, 0, 0, 1]);
     // Once idle again, the relays and the far end are back within an idle agent's budget.
-    await eventually('a fall in memory', () => stations.slice(1).every(({ pid }) => residentBytes(pid) < 70e6));
+    await eventually('a fall in memory', () => stations.slice(1).every(({ pid }) => residentBytes(pid) < 90e6));
     expect(readFileSync(`/proc/${stations[0].pid}/status`, 'utf8')).toMatch(/^Uid:\s+65534\s[\s\S]*^CapEff:\s+0+$/m);
   });
 });

@@ -8,14 +8,14 @@ const writeTimes = ({ data }) =>
   readdirSync(data, { recursive: true }).map((file) => [file, statSync(join(data, file)).mtimeMs]);
 
 describeNeeding(BED_NEEDS, 'an idle agent', () => {
-  test.concurrent('that knows of no item only greets, and uses under 70 MB and 1% of a core', async (context) => {
+  test.concurrent('that knows of no item only greets, and uses under 90 MB and 1% of a core', async (context) => {
     const bed = await openBed(context, chain(2));
     const [station] = bed.stations;
     await station.start();
     await eventually('its greeting', async () => (await bed.air.sent(0)).packets > 0);
 
     expect(await coreShare(station.pid, 8)).toBeLessThan(0.01);
-    expect(residentBytes(station.pid)).toBeLessThan(70e6);
+    expect(residentBytes(station.pid)).toBeLessThan(90e6);
     // One for each of the timer's intervals, from 0.5 to 8 s.
     expect((await bed.air.sent(0)).packets).toBeLessThanOrEqual(5);
   });

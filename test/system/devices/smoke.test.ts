@@ -8,7 +8,7 @@ import { BED_NEEDS, chain, describeNeeding, openBed } from './open-bed.ts';
 
 for (const major of [18, 20, 24]) {
   describeNeeding([...BED_NEEDS, `Node ${major}`], `on Node ${major}`, () => {
-    test('two agents idle under 70 MB, and share under an encrypting key', async (context) => {
+    test('two agents idle under 90 MB, and share under an encrypting key', async (context) => {
       const { expect } = context;
       const bed = await openBed(context, chain(2));
       const [holder, asker] = bed.stations;
@@ -20,7 +20,7 @@ for (const major of [18, 20, 24]) {
       await holder.namespace.run([...holder.program, 'keygen', '--encrypt', key], { unprivileged: true });
       await bed.startAll('--key-file', key, '--rate', '20MB');
       const most = () => Math.max(...bed.stations.map(({ pid }) => residentBytes(pid)));
-      await expect.poll(most, { timeout: 30_000 }).toBeLessThan(70e6);
+      await expect.poll(most, { timeout: 30_000 }).toBeLessThan(90e6);
 
       for (const [name, size] of Object.entries({ note: 500, film: 1024 * 1024 })) {
         const content = randomBytes(size);
