@@ -5,9 +5,9 @@ import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from
 import { join, resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { type BuildOptions, build, type Metafile } from 'esbuild';
+import { cacheOf, compileBundle } from '../emulator/driftcast/spawned/cached-bundle.ts';
 import { scenarioShape } from '../emulator/scenario/shape.ts';
 import manifest from '../package.json' with { type: 'json' };
-import { cacheOf, compileBundle } from '../src/system/cached-bundle.ts';
 import { buildPage } from './build-page.ts';
 
 /** These are bundled into the emulator: finding and loading their two hundred files took longer than a short run. */
@@ -39,7 +39,7 @@ function inAscii(code: string): string {
 }
 
 /** With the bytecode of every function, and not only of those that run at once. */
-function cacheAll(bundle: string): void {
+function writeCache(bundle: string): void {
   setFlagsFromString('--no-lazy');
   const script = compileBundle(bundle);
   // V8 refuses a cache that was made under other flags.
@@ -47,35 +47,26 @@ function cacheAll(bundle: string): void {
   writeFileSync(cacheOf(bundle), script.createCachedData());
 }
 
-function cacheWarmedUp(bundle: string): void {
-  execFileSync(process.execPath, ['--import', 'tsx', 'scripts/warm-up.ts', bundle], { stdio: 'pipe' });
-}
-
-/** The main.ts of a folder as a bundle for src/system/cached-bundle.ts, and its launcher.ts as the file to start. */
-async function buildCached(folder: string, outfile: string, writeCache: (bundle: string) => void): Promise<void> {
-  const bundle = outfile.replace(/\.c?js$/, '.bundle');
+/** The agent that the emulator spawns: a bundle for cached-bundle.ts, its bytecode, and the file that starts it. */
+async function buildSpawnedAgent(): Promise<void> {
+  const bundle = 'dist/spawned/driftcast-agent.bundle';
+  const launcher = 'dist/spawned/driftcast-agent.cjs';
   const { metafile } = await build({
     ...common,
     ...compact,
-    entryPoints: [`${folder}/main.ts`],
+    entryPoints: ['emulator/driftcast/spawned/main.ts'],
     outfile: bundle,
     format: 'cjs',
     external,
-    define: { 'import.meta.url': '__filename', BUILT_SHAPE: JSON.stringify(JSON.stringify(scenarioShape)) },
-    banner: { js: "(function (require, __filename, launcherImport) { 'use strict';" },
+    banner: { js: "(function (require, launcherImport) { 'use strict';" },
     footer: { js: '})' },
     legalComments: 'none',
     metafile: true,
   });
   writeFileSync(bundle, inAscii(readFileSync(bundle, 'utf8')));
   writeCache(resolve(bundle));
-  await build({
-    ...common,
-    entryPoints: [`${folder}/launcher.ts`],
-    outfile,
-    format: outfile.endsWith('.cjs') ? 'cjs' : 'esm',
-  });
-  appendFileSync(outfile, licencesOf(metafile));
+  await build({ ...common, entryPoints: ['emulator/driftcast/spawned/launcher.ts'], outfile: launcher, format: 'cjs' });
+  appendFileSync(launcher, licencesOf(metafile));
 }
 
 rmSync('dist', { recursive: true, force: true });
@@ -88,9 +79,18 @@ await Promise.all([
     format: 'cjs',
     ...compact,
   }),
-  buildCached('emulator/driftcast/spawned', 'dist/spawned/driftcast-agent.cjs', cacheAll),
-  buildStandalone('emulator/hosting/programs/runner/main.ts', 'dist/spawned/program-runner.cjs', { format: 'cjs' }),
-  buildCached('emulator/commands', 'dist/driftcast.js', cacheWarmedUp),
+  buildSpawnedAgent(),
+  buildStandalone('emulator/hosting/programs/runner/main.ts', 'dist/spawned/program-runner.cjs', {
+    format: 'cjs',
+    external,
+  }),
+  buildStandalone('emulator/commands/main.ts', 'dist/driftcast.cjs', {
+    ...compact,
+    format: 'cjs',
+    external,
+    define: { 'import.meta.url': '__filename', BUILT_SHAPE: JSON.stringify(JSON.stringify(scenarioShape)) },
+  }),
+  build({ ...common, entryPoints: ['emulator/commands/launcher.ts'], outfile: 'dist/driftcast.js', format: 'esm' }),
   buildStandalone('emulator/study/sweeps/worker.ts', 'dist/sweep-worker.js', {
     ...compact,
     format: 'esm',

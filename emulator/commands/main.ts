@@ -1,6 +1,6 @@
+/** The command line of `driftcast`. Each command loads its own code, so that none pays for the others. */
 import { InvalidArgumentError, Option } from 'commander';
 import { collect, createProgram, numberOption } from '../../src/system/command-line.ts';
-/** The command line of `driftcast`. Each command loads its own code, so that none pays for the others. */
 import { hostAndPort } from '../../src/system/host-and-port.ts';
 import { reportError } from '../../src/text/errors.ts';
 import { MESSAGE_NAMES } from '../driftcast/labels.ts';

@@ -1,4 +1,4 @@
 /** dist/spawned/driftcast-agent.cjs, which starts main.ts. */
-import { runBundle } from '../../../src/system/cached-bundle.ts';
+import { runBundle } from './cached-bundle.ts';
 
 runBundle(`${__dirname}/driftcast-agent.bundle`);

@@ -1,10 +1,10 @@
 /** A user's policy module (`--policy`), with every answer checked so that a mistake in it is named as one. */
 import { pathToFileURL } from 'node:url';
 import type { Policy, PolicyMaker, PolicySetup } from '../../../src/protocol/replica/policies/policy.ts';
-import { importModule } from '../../../src/system/import-module.ts';
 import { Failure, messageOf, UsageError } from '../../../src/text/errors.ts';
 import { MAX_RESERVE_PARTS, RESERVE_PARTS } from '../../../src/wire/limits.ts';
 import { list, uint32 } from '../../../src/wire/shape.ts';
+import { importModule } from './import-module.ts';
 
 /** Tells a spawned agent its policy: an `OwnPolicy` as JSON. */
 export const POLICY_VARIABLE = 'DRIFTCAST_POLICY';

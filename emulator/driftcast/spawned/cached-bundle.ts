@@ -1,6 +1,6 @@
 /**
- * Runs a CommonJS bundle from the bytecode that the build left beside it. Parsing it would be a large part of a short
- * run, and each of hundreds of agents would compile every function at its first call.
+ * Runs a CommonJS bundle from the bytecode that the build left beside it. Otherwise each of hundreds of spawned agents
+ * would parse the bundle, and compile every function at its first call.
  */
 import type { Script } from 'node:vm';
 
@@ -14,7 +14,7 @@ export function cacheOf(bundle: string): string {
   return `${bundle}.${process.version}-${process.platform}-${process.arch}.cache`;
 }
 
-/** The bundle is one function, of `require`, its own path, and what import-module.ts needs. */
+/** The bundle is one function, of `require` and of what import-module.ts needs. */
 export function compileBundle(bundle: string, cachedData?: Buffer): Script {
   return new vm.Script(readFileSync(bundle, 'latin1'), { filename: bundle, cachedData });
 }
@@ -29,5 +29,5 @@ function readCache(bundle: string): Buffer | undefined {
 
 export function runBundle(bundle: string): void {
   const main = compileBundle(bundle, readCache(bundle)).runInThisContext();
-  main(createRequire(bundle), bundle, (url: string) => import(url));
+  main(createRequire(bundle), (url: string) => import(url));
 }
