@@ -1,9 +1,12 @@
-import { describe, expect, test } from 'vitest';
-import { emulate } from '../fixtures/emulate.ts';
+import { createRequire } from 'node:module';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { runToEnd, scratchFile } from '../fixtures/programs.ts';
 import { fixturesOf } from './fixture-files.ts';
 import { RELEASES } from './releases.ts';
 import { OWN_CODE_RUNS, SCENARIOS } from './workloads.ts';
+
+// An `import` would go through vitest's transform, which slows the library down.
+const { startRun } = createRequire(import.meta.url)('driftcast/emulator');
 
 /** A run is made once, and held to every release that could make it. */
 function expectReleased(name, digest, releases = RELEASES) {
@@ -11,7 +14,10 @@ function expectReleased(name, digest, releases = RELEASES) {
 }
 
 test.each(Object.keys(SCENARIOS))('%s', async (name) => {
-  const { digest, requests } = await emulate(SCENARIOS[name]);
+  const run = await startRun(SCENARIOS[name]);
+  onTestFinished(() => run.close());
+  await run.runUntil();
+  const { digest, requests } = run.summary();
   expect(requests.solved).toBeGreaterThan(0);
   expectReleased(name, digest);
 });

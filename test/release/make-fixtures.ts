@@ -1,5 +1,5 @@
 /** Makes fixtures/COMMIT with a built checkout of that release: `npx tsx test/release/make-fixtures.ts COMMIT CHECKOUT`. */
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { execa } from 'execa';
@@ -7,7 +7,18 @@ import { eventually, readSummary } from '../fixtures/programs.ts';
 import { fixturesOf } from './fixture-files.ts';
 import { RELEASES } from './releases.ts';
 import { AS_DEVICES, openRow } from './seats.ts';
-import { BLOCK_BYTES, bytesOf, FILM, OWN_CODE_RUNS, PUBLISHED, REPLACED, SCENARIOS, TRIP } from './workloads.ts';
+import {
+  BLOCK_BYTES,
+  bytesOf,
+  FILM,
+  OWN_CODE_RUNS,
+  PUBLISHED,
+  REPLACED,
+  SCENARIOS,
+  STORY,
+  TRIP,
+  VILLAGE,
+} from './workloads.ts';
 
 const release = RELEASES.find(({ commit }) => commit === process.argv[2]);
 const [emulator, agent] = ['driftcast.js', 'driftcast-agent.cjs'].map((name) => resolve(process.argv[3], 'dist', name));
@@ -39,7 +50,12 @@ async function makeDigests() {
   write('digests.json', digests);
 }
 
-async function makeRun() {
+function aboutFirstRequest(run) {
+  const [, request] = /"event":"request","request":"(\d+-\d+)"/.exec(readFileSync(path(run, 'events.ndjson'), 'utf8'));
+  return `${run} --request ${request}`;
+}
+
+async function makeRuns() {
   const scenario = scenarioFile({
     duration: 30,
     mobility: { model: 'static', positions: [0, 15, 30, 45, 200].map((x) => [x, 0]) },
@@ -50,9 +66,19 @@ async function makeRun() {
     traffic: [{ from: 1, to: 2, bytes: 20, rate: 0.1 }],
   });
   await driftcast('run', scenario, '--agents', 'inline', '--log', '--pcap', '--out', 'run');
+  const questions = ['--failed', '--request 3-0', '--request 4-0', '--copy 0-0'].map((flags) => `run ${flags}`);
+  if (release.hasCatalogue) {
+    await driftcast('run', scenarioFile(STORY), '--agents', 'inline', '--log', '--out', 'story-run');
+    questions.push(aboutFirstRequest('story-run'));
+  }
+  if (release.runsOwnCode) {
+    const flags = ['--program', '../../own-code/program.mjs', '--agents', 'inline', '--log', '--out', 'program-run'];
+    await driftcast('run', scenarioFile({ ...VILLAGE, duration: 10, faults: [] }), ...flags);
+    questions.push(aboutFirstRequest('program-run'));
+  }
   const traces = {};
-  for (const flags of ['--failed', '--request 3-0', '--request 4-0', '--copy 0-0'])
-    traces[flags] = JSON.parse((await driftcast('trace', 'run', '--json', ...flags.split(' '))).stdout);
+  for (const words of questions)
+    traces[words] = JSON.parse((await driftcast('trace', ...words.split(' '), '--json')).stdout);
   write('traces.json', traces);
 }
 
@@ -141,6 +167,6 @@ async function makeFetchedFolder() {
 rmSync(path(), { recursive: true, force: true });
 mkdirSync(path(), { recursive: true });
 const withCatalogue = release.hasCatalogue ? [extendDataFolder, makeFetchedFolder] : [];
-for (const make of [makeDataFolder, ...withCatalogue, makeKeys, makeDigests, makeRun, makeSweep]) await make();
+for (const make of [makeDataFolder, ...withCatalogue, makeKeys, makeDigests, makeRuns, makeSweep]) await make();
 compress();
 rmSync(scratch, { recursive: true });

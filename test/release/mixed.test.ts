@@ -15,33 +15,39 @@ describeEachBuild('the agent of', (release) => {
     expect(await guest.get('content')).toHaveLength(1000);
   });
 
-  // The only neighbour gets each item as a spare. Once it has removed that, it has to download the item.
-  test.each(['publishes for', 'fetches from'])("%s today's agent", async (role) => {
+  test("shares items with today's agent, both ways", async () => {
     const { agent } = await releasedBuild(release);
-    const [publishing, asking] = role === 'publishes for' ? [agent, AGENT] : [AGENT, agent];
     const access = { mode: 'ring', maxHops: 2, attempts: 4, timeout: 0.25 };
     const row = await openRow([0, 10], 2, { ...AS_DEVICES, access });
-    const [publisher, asker] = await Promise.all([row.seat(0, publishing), row.seat(1, asking)]);
-    const lists = release.hasCatalogue || asking === AGENT;
+    const [released, current] = await Promise.all([row.seat(0, agent), row.seat(1, AGENT)]);
 
-    await Promise.all(Object.entries(CONTENTS).map(([name, content]) => publisher.publish(name, content)));
-    for (const [name, content] of Object.entries(CONTENTS)) {
-      await eventually(`a spare of ${name}`, async () => (await asker.copyOf(name))?.marked);
-      if (release.hasCatalogue)
-        await eventually('its confirmation', async () => (await publisher.copyOf(name)).spareAt);
-      if (lists) expect(await asker.listed(name)).toMatchObject({ version: 1, size: content.length, held: true });
-      expect((await asker.get(name)).equals(content), `the spare of ${name}`).toBe(true);
-      await asker.call('DELETE', `items/${name}`);
-      expect((await asker.get(name)).equals(content), `the download of ${name}`).toBe(true);
+    for (const [prefix, publisher, asker] of [
+      ['old', released, current],
+      ['new', current, released],
+    ]) {
+      const items = Object.entries(CONTENTS).map(([name, content]) => [`${prefix}/${name}`, content]);
+      await Promise.all(items.map(([name, content]) => publisher.publish(name, content)));
+      // The only neighbour gets each item as a spare. Once it has removed that, it has to download the item.
+      for (const [name, content] of items) {
+        await eventually(`a spare of ${name}`, async () => (await asker.copyOf(name))?.marked);
+        if (release.hasCatalogue)
+          await eventually('its confirmation', async () => (await publisher.copyOf(name)).spareAt !== null);
+        if (release.hasCatalogue || asker === current)
+          expect(await asker.listed(name)).toMatchObject({ version: 1, size: content.length, held: true });
+        expect((await asker.get(name)).equals(content), `the spare of ${name}`).toBe(true);
+        await asker.call('DELETE', `items/${name}`);
+        expect((await asker.get(name)).equals(content), `the download of ${name}`).toBe(true);
+      }
+      if (!release.hasCatalogue) continue;
+
+      const [note, film] = [`${prefix}/note`, `${prefix}/film`];
+      await asker.publish(note, 'a correction');
+      await eventually('the correction', async () => (await publisher.listed(note)).version === 2);
+      expect(`${await publisher.get(note)}`).toBe('a correction');
+      await publisher.withdraw(film);
+      await eventually('the withdrawal', async () => (await asker.json('list')).withdrawn.includes(film));
+      expect(await asker.copyOf(film)).toBeUndefined();
     }
-    if (!release.hasCatalogue) return;
-
-    await asker.publish('note', 'a correction');
-    await eventually('the correction', async () => (await publisher.listed('note')).version === 2);
-    expect(`${await publisher.get('note')}`).toBe('a correction');
-    await publisher.withdraw('film');
-    await eventually('the withdrawal', async () => (await asker.json('list')).withdrawn.includes('film'));
-    expect(await asker.copyOf('film')).toBeUndefined();
   });
 
   test("has commands that work with today's running agent", async () => {

@@ -1,4 +1,4 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
@@ -28,11 +28,20 @@ describe.each(RELEASES)('written by $commit', (release) => {
     expect(readFileSync(join(folder, 'air.pcapng')).equals(readFileSync(fixture('run/air.pcapng')))).toBe(true);
   });
 
-  test.each(Object.keys(traces))('trace %s tells of a run what the release told', async (flags) => {
-    const { stdout, stderr } = await driftcast('trace', fixture('run'), '--json', ...flags.split(' '));
+  test.each(Object.keys(traces))('trace %s tells what the release told', async (words) => {
+    const [run, ...flags] = words.split(' ');
+    const { stdout, stderr } = await driftcast('trace', fixture(run), '--json', ...flags);
     expect(stderr).toBe('');
-    expect(JSON.parse(stdout)).toMatchObject(traces[flags]);
+    expect(JSON.parse(stdout)).toMatchObject(traces[words]);
   });
+
+  // Its digest is not promised, since `ring` and the catalogue may change.
+  if (release.hasCatalogue)
+    test("the resolved scenario of users' actions runs again, to the same outcomes", async () => {
+      const { summary } = await runToEnd(fixture('story-run/resolved-scenario.json'), '--agents', 'inline');
+      const { scenario, actions } = json('story-run/summary.json');
+      expect(summary).toMatchObject({ scenario, actions: actions.map(({ endedAt, ...result }) => result) });
+    });
 
   test('a run opens in the viewer', async () => {
     const { url } = await serving('view', fixture('run'));
@@ -44,8 +53,8 @@ describe.each(RELEASES)('written by $commit', (release) => {
     expect(await get('story?request=3-0')).toMatchObject({ outcome: 'solved' });
   });
 
-  test('a run opens in a report', async () => {
-    const folder = copyOf('run');
+  test.each(readdirSync(fixture()).filter((name) => name.endsWith('run')))('%s opens in a report', async (name) => {
+    const folder = copyOf(name);
     expect(await driftcast('report', folder)).toMatchObject({ exitCode: 0, stderr: '' });
     const page = readFileSync(join(folder, 'report.html'), 'utf8');
     expect(page).toContain(`digest ${readSummary(folder).digest.slice(0, 12)}`);

@@ -55,11 +55,11 @@ export const SCENARIOS = Object.fromEntries(
 );
 
 const ownCode = (name) => join(import.meta.dirname, 'own-code', name);
-const VILLAGE = {
+export const VILLAGE = {
   duration: 100,
   warmup: 0,
-  nodes: 6,
-  area: { width: 30, height: 30 },
+  nodes: 4,
+  area: { width: 25, height: 25 },
   mobility: { pause: 2 },
   access: { mode: 'flooding' },
   replication: { ...REPLICATION, initialReplicas: 2, storageTime: 10 },
@@ -78,6 +78,19 @@ export const OWN_CODE_RUNS = {
   'a command': [VILLAGE, '--program', `"${process.execPath}" "${ownCode('command.mjs')}"`],
   'a policy inline': [VILLAGE, '--policy', ownCode('policy.mjs'), '--agents', 'inline'],
   'a policy as processes': [VILLAGE, '--policy', ownCode('policy.mjs')],
+};
+
+/** A run as devices would play it, with a catalogue and a large item. */
+export const STORY = {
+  preset: 'recommended',
+  duration: 12,
+  mobility: { positions: [0, 15, 30].map((x) => [x, 0]) },
+  actions: [
+    { at: 1, node: 0, publish: 'notes', size: 17_000 },
+    { at: 4, node: 2, get: 'notes', wait: 3, keep: true },
+    { at: 8, node: 2, withdraw: 'notes' },
+    { at: 11, node: 0, get: 'notes' },
+  ],
 };
 
 export const BLOCK_BYTES = 256 * 1024;
