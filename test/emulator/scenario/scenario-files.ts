@@ -1,16 +1,12 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { afterAll } from 'vitest';
 import { loadScenario } from '../../../emulator/scenario/load.ts';
 import type { Scenario } from '../../../emulator/scenario/schema.ts';
 import { UsageError } from '../../../src/text/errors.ts';
-
-const folder = mkdtempSync(join(tmpdir(), 'driftcast-scenario-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+import { folderOfThisTest } from '../../fixtures/programs.ts';
 
 export function saved(text: string | Uint8Array): string {
-  const path = join(folder, 'mine.yaml');
+  const path = join(folderOfThisTest(), 'mine.yaml');
   writeFileSync(path, text);
   return path;
 }
@@ -24,7 +20,7 @@ export async function refusal(text: string | Uint8Array, ...sets: string[]): Pro
   try {
     await loadText(text, ...sets);
   } catch (error) {
-    if (error instanceof UsageError) return error.message.replaceAll(folder + sep, '');
+    if (error instanceof UsageError) return error.message.replaceAll(folderOfThisTest() + sep, '');
     throw error;
   }
   throw new Error('the scenario was accepted');

@@ -1,35 +1,39 @@
 import { rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { join, relative } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { loadTracks } from '../../../emulator/mobility/models/models.ts';
 import { positionAt } from '../../../emulator/mobility/track.ts';
 import { loadScenario, resolveScenario } from '../../../emulator/scenario/load.ts';
+import { folderOfThisTest } from '../../fixtures/programs.ts';
 import { loadText, refusal, saved } from './scenario-files.ts';
 
-const TRACE = join(dirname(saved('')), 'walk.csv');
 const FILE = 'mobility: {file: walk.csv}\n';
-beforeEach(() => writeFileSync(TRACE, 'time,id,x,y\n50,7,-500,9000\n50,3,-400.5,9030\n'));
+let trace: string;
+beforeEach(() => {
+  trace = join(folderOfThisTest(), 'walk.csv');
+  writeFileSync(trace, 'time,id,x,y\n50,7,-500,9000\n50,3,-400.5,9030\n');
+});
 
 test('the path is relative to the scenario file, and nodes and area come from the trace', async () => {
   const scenario = await loadText(`${FILE}demand: [{rate: 1, zone: {x: -510, y: 8990, width: 20, height: 20}}]`);
   expect(scenario).toMatchObject({
     nodes: 2,
     area: { width: 100, height: 30 },
-    mobility: { model: 'trace', file: TRACE },
+    mobility: { model: 'trace', file: trace },
   });
   expect(await loadText(JSON.stringify(scenario))).toStrictEqual(scenario);
   expect(await loadTracks(resolveScenario(scenario))).toHaveLength(2);
 });
 
 test("with --set the path is relative to the working directory, and a preset's nodes give way", async () => {
-  const flag = `mobility.file=${relative('.', TRACE)}`;
-  expect((await loadText('mobility: {file: other.csv}', flag)).mobility.file).toBe(TRACE);
+  const flag = `mobility.file=${relative('.', trace)}`;
+  expect((await loadText('mobility: {file: other.csv}', flag)).mobility.file).toBe(trace);
   expect((await loadScenario('small', [flag])).scenario.nodes).toBe(2);
 });
 
 test('the run uses the reading that the check made', async () => {
   const scenario = await loadText(FILE);
-  rmSync(TRACE);
+  rmSync(trace);
   expect(positionAt((await loadTracks(scenario))[0], 0)).toEqual({ x: -400.5, y: 9030 });
 });
 
@@ -40,7 +44,7 @@ test('a run that ends before the trace starts, and ids that are not the node num
 });
 
 test('keys say how to read the trace, and a scenario that has none gains none', async () => {
-  writeFileSync(TRACE, '300 a 0 0\n400 a 100 0\n');
+  writeFileSync(trace, '300 a 0 0\n400 a 100 0\n');
   for (const start of ['first', '300']) {
     const scenario = await loadText(FILE, 'mobility.columns=[time,id,x,y]', `mobility.start=${start}`);
     expect(positionAt((await loadTracks(scenario))[0], 10)).toEqual({ x: 10, y: 0 });
@@ -49,7 +53,7 @@ test('keys say how to read the trace, and a scenario that has none gains none', 
 });
 
 test("whether anybody meets is judged by the run's range and duration", async () => {
-  writeFileSync(TRACE, 'time,id,x,y\n0,0,0,0\n0,1,100,0\n100,1,0,0\n');
+  writeFileSync(trace, 'time,id,x,y\n0,0,0,0\n0,1,100,0\n100,1,0,0\n');
   const warningsOf = async (...sets) => {
     const warnings = [];
     await loadScenario(saved(FILE), sets, (text) => warnings.push(text));

@@ -1,24 +1,20 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { afterAll } from 'vitest';
 import { readTrace } from '../../../../emulator/mobility/traces/read.ts';
 import type { Trace } from '../../../../emulator/mobility/traces/trace.ts';
 import { pointOn } from '../../../../emulator/mobility/track.ts';
 import { UsageError } from '../../../../src/text/errors.ts';
-
-const folder = mkdtempSync(join(tmpdir(), 'driftcast-trace-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+import { folderOfThisTest, scratchFolder } from '../../../fixtures/programs.ts';
 
 export function read(content, options = {}) {
-  const path = join(folder, 'walk');
+  const path = join(folderOfThisTest(), 'walk');
   writeFileSync(path, content);
   return readTrace(path, options);
 }
 
 /** `files` has the text for each path in a new folder. */
 export function readFolder(files, options = {}) {
-  const root = mkdtempSync(join(folder, 'logs-'));
+  const root = scratchFolder();
   for (const [name, text] of Object.entries<string>(files)) {
     mkdirSync(dirname(join(root, name)), { recursive: true });
     writeFileSync(join(root, name), text);
@@ -37,7 +33,7 @@ export async function refusal(content, options = {}) {
   try {
     await read(content, options);
   } catch (error) {
-    if (error instanceof UsageError) return error.message.replaceAll(folder + sep, '');
+    if (error instanceof UsageError) return error.message.replaceAll(folderOfThisTest() + sep, '');
     throw error;
   }
   throw new Error('the trace was accepted');
