@@ -41,12 +41,13 @@ describeNeeding(['Linux'], 'the emulator supervises its agents', () => {
   });
 
   test('a crash fault kills the process, and a restart starts another', async () => {
-    const faults = 'faults=[{at: 200, crash: [2]}, {at: 300, restart: [2]}]';
-    const { run, agents } = await runningEmulator('--set', faults, '--speed', '100');
-    const { pid } = agents.find(({ seat }) => seat === 2);
+    // Real time holds the crash off for long enough to see the first process, and leaves a busy machine little to do.
+    const faults = 'faults=[{at: 2, crash: [2]}, {at: 2.5, restart: [2]}]';
+    const child = driftcast('run', ...NETWORK, '--out', join(scratchFolder(), 'run'), '--set', faults, '--speed', '1');
+    const inSeat = () => agentsOf(child.pid).find(({ seat }) => seat === 2);
+    const { pid } = await eventually('the first process', inSeat);
     await eventually('the kill', () => !isAlive(pid));
-    const successor = await eventually('the respawn', () => agentsOf(run.child.pid).find(({ seat }) => seat === 2));
-    expect(successor.pid).not.toBe(pid);
+    expect((await eventually('the respawn', inSeat)).pid).not.toBe(pid);
   });
 
   test('an agent that hangs ends the run too', async () => {
