@@ -2,7 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
-/** The tests that need namespaces, a browser, packing or a reproduction. Every other test is in the quick suite. */
+/**
+ * The tests that need namespaces, a browser, tshark, packing, a reproduction of the paper or the whole machine. Every
+ * other test is in the quick suite.
+ */
 const SYSTEM = 'test/system/**/*.test.ts';
 
 const ROOT = import.meta.dirname.replaceAll(sep, '/');

@@ -11,8 +11,7 @@ import { startRun } from '../../emulator/stepping/start.ts';
 import { ContactBounds } from '../../emulator/study/contact-bounds.ts';
 import { recorder } from '../fixtures/emulate.ts';
 import { loggedRun, openLogs, readLines } from '../fixtures/logged-run.ts';
-import { ROOT, runToEnd, scratchFile } from '../fixtures/programs.ts';
-import { describeNeeding, SHARED } from '../fixtures/requirements.ts';
+import { ROOT, scratchFile } from '../fixtures/programs.ts';
 
 /** Contacts are [a, b, start, end]. Node 0 holds the content, and keeps it. */
 function scenarioOf(contacts, keys = {}) {
@@ -193,20 +192,5 @@ describe('a contact trace', () => {
       observers: [bounds],
     });
     expect(bounds.figures).toEqual({ requests: 1, carried, connected });
-  });
-});
-
-describeNeeding(['../shared'], 'a public contact trace', () => {
-  it.each([
-    ['haggle-intel.dat', 128],
-    ['sociopatterns-infectious.txt', 107],
-  ])('%s runs the same inline and as processes', async (name, nodes) => {
-    const mobility = { file: join(SHARED, 'data/contacts', name) };
-    const keys = { preset: 'recommended', duration: 300, mobility, access: { wait: 60 }, demand: [{ rate: 0.003 }] };
-    const file = scratchFile('scenario.json', JSON.stringify({ ...keys, replication: { initialReplicas: 30 } }));
-    const { summary } = await play(file);
-    expect(summary.scenario.nodes).toBe(nodes);
-    expect(summary.requests.solved).toBeGreaterThan(0);
-    expect((await runToEnd(file, '--agents', 'processes')).summary.digest).toBe(summary.digest);
   });
 });

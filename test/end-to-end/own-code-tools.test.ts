@@ -1,9 +1,8 @@
-/** The summary, log, capture, trace, sweep and report, for a user's program or policy. */
+/** The summary, log, trace, sweep and report, for a user's program or policy. */
 import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { decodeFrame } from '../../src/wire/air.ts';
-import { tshark } from '../emulator/recording/capture/tshark.ts';
 import { readLines } from '../fixtures/logged-run.ts';
 import { DRIFTCAST_WORDS, LOOKALIKE, project, RUN } from '../fixtures/own-code-project.ts';
 import { EMULATOR, eventually, isAlive, readSummary } from '../fixtures/programs.ts';
@@ -43,15 +42,6 @@ test("a program's log has its notes and no reading of its frames, and trace says
   expect(await say('trace mine --failed')).toMatch(/2-0 +constructor +the program gave this reason/);
   expect(await say('trace mine --kind ack')).toBe('');
   expect(await say('trace mine')).not.toMatch(/notice|undefined|NaN/);
-});
-
-describeNeeding(['tshark'], "a program's capture", () => {
-  test('is not dissected as Driftcast', async () => {
-    const { say, path } = project();
-    await say(`${RUN} --pcap`);
-    const frames = JSON.stringify(await tshark(path('mine/air.pcapng'), ['frame.protocols', 'udp.dstport']));
-    expect(frames.match(/udp:data.*?47476/g)).toHaveLength(2);
-  });
 });
 
 test('a report sets programs and policies side by side, and two versions of one too', async () => {

@@ -1,46 +1,17 @@
 import { describe, expect, test } from 'vitest';
-import { ACCESS_MODE_NAMES } from '../../src/protocol/search/modes/modes.ts';
-import { node, runToEnd, scratchFile, withoutHost } from '../fixtures/programs.ts';
-
-const scenario = (extra = {}) =>
-  scratchFile(
-    'busy.json',
-    JSON.stringify({
-      nodes: 16,
-      area: { width: 60, height: 40 },
-      duration: 40,
-      mobility: { pause: 5 },
-      demand: [{ rate: 0.1 }],
-      replication: { initialReplicas: 2, storageTime: 8, referenceLoad: 4, tolerance: 1, keepLast: true },
-      ...extra,
-    }),
-  );
+import { busyScenario } from '../fixtures/busy-scenario.ts';
+import { runToEnd, withoutHost } from '../fixtures/programs.ts';
 
 describe('one scenario and seed give one run', () => {
-  test.each(ACCESS_MODE_NAMES)(
-    '%s: inline, and processes on busy CPUs over a link that drops and repeats',
-    async (mode) => {
-      const file = scenario({ access: { mode } });
-      const inline = (await runToEnd(file, '--agents', 'inline')).summary;
-      for (let core = 0; core < 2; core++) node(['-e', 'for (const end = Date.now() + 3000; Date.now() < end; );']);
-      const processes = (await runToEnd(file, '--link-noise', '0.1')).summary;
-      expect(withoutHost(processes)).toEqual(withoutHost(inline));
-      expect(inline.requests.solved).toBeGreaterThan(30);
-      expect(inline.decisions.handOver + inline.decisions.replicate).toBeGreaterThan(2);
-      expect(processes.host.agents).toBe('processes');
-      expect(processes.host.resent).toBeGreaterThan(20);
-    },
-  );
-
   test('with chunked content, expiring copies and an origin that changes', async () => {
-    const file = scenario({ content: { size: 5000, validity: 6, updateEvery: 10 }, origin: { fallback: true } });
+    const file = busyScenario({ content: { size: 5000, validity: 6, updateEvery: 10 }, origin: { fallback: true } });
     const inline = (await runToEnd(file, '--agents', 'inline')).summary;
     expect(withoutHost((await runToEnd(file)).summary)).toEqual(withoutHost(inline));
     expect(inline.requests.solved).toBeGreaterThan(30);
   });
 
   test('with faults, raw flows and a shadowed radio', async () => {
-    const file = scenario({
+    const file = busyScenario({
       radio: { model: 'log-distance', shadowingDb: 4, captureDb: 10, broadcastRateMbps: 1 },
       origin: { fallback: true },
       traffic: [{ from: 3, to: 'broadcast', rate: 20 }],
@@ -66,7 +37,7 @@ describe('one scenario and seed give one run', () => {
   });
 
   test('at any speed, and with or without a log', async () => {
-    const file = scenario();
+    const file = busyScenario();
     const plain = (await runToEnd(file, '--agents', 'inline')).summary;
     const paced = (await runToEnd(file, '--agents', 'inline', '--speed', '40')).summary;
     const logged = (await runToEnd(file, '--log')).summary;
@@ -76,8 +47,8 @@ describe('one scenario and seed give one run', () => {
   });
 
   test('another seed gives another run', async () => {
-    const first = (await runToEnd(scenario(), '--agents', 'inline')).summary;
-    const second = (await runToEnd(scenario({ seed: 2 }), '--agents', 'inline')).summary;
+    const first = (await runToEnd(busyScenario(), '--agents', 'inline')).summary;
+    const second = (await runToEnd(busyScenario({ seed: 2 }), '--agents', 'inline')).summary;
     expect(second.digest).not.toBe(first.digest);
   });
 });

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { INTERFACE } from '../../../scripts/test-bed/station.ts';
-import { tshark } from '../../emulator/recording/capture/tshark.ts';
+import { tshark } from '../captures/tshark.ts';
 import { BED_NEEDS, chain, describeNeeding, eventually, NO_ROOM, openBed } from './open-bed.ts';
 
 describeNeeding([...BED_NEEDS, 'tcpdump', 'tshark'], "tcpdump's capture of real agents", () => {

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { Capture } from '../../../../emulator/recording/capture/capture.ts';
-import { datagram } from '../../../../emulator/recording/capture/datagram.ts';
-import { emulate, recorder } from '../../../fixtures/emulate.ts';
-import { scratchFolder } from '../../../fixtures/programs.ts';
-import { describeNeeding } from '../../../fixtures/requirements.ts';
+import { Capture } from '../../../emulator/recording/capture/capture.ts';
+import { datagram } from '../../../emulator/recording/capture/datagram.ts';
+import { emulate, recorder } from '../../fixtures/emulate.ts';
+import { scratchFolder } from '../../fixtures/programs.ts';
+import { describeNeeding } from '../../fixtures/requirements.ts';
 import { captureOf, FAULTY, transmission, tshark } from './tshark.ts';
 
 const GOOD = '1';

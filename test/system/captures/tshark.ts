@@ -1,9 +1,9 @@
 import { chmodSync, copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { Capture } from '../../../../emulator/recording/capture/capture.ts';
-import { UNPRIVILEGED_ID } from '../../../../scripts/test-bed/namespace.ts';
-import { ROOT, scratchFolder } from '../../../fixtures/programs.ts';
+import { Capture } from '../../../emulator/recording/capture/capture.ts';
+import { UNPRIVILEGED_ID } from '../../../scripts/test-bed/namespace.ts';
+import { ROOT, scratchFolder } from '../../fixtures/programs.ts';
 
 const CHECKS = ['wlan.check_checksum', 'ip.check_checksum', 'udp.check_checksum'];
 

@@ -1,10 +1,11 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { FAULTY, tshark } from '../emulator/recording/capture/tshark.ts';
-import { readLines } from '../fixtures/logged-run.ts';
-import { driftcast, eventually, runToEnd, scratchFolder, withoutHost } from '../fixtures/programs.ts';
-import { describeNeeding } from '../fixtures/requirements.ts';
+import { readLines } from '../../fixtures/logged-run.ts';
+import { project, RUN } from '../../fixtures/own-code-project.ts';
+import { driftcast, eventually, runToEnd, scratchFolder, withoutHost } from '../../fixtures/programs.ts';
+import { describeNeeding } from '../../fixtures/requirements.ts';
+import { FAULTY, tshark } from './tshark.ts';
 
 const settings = (...pairs) => ['paper', '--agents', 'inline', ...pairs.flatMap((pair) => ['--set', pair])];
 const SHORT_RUN = settings('duration=30', 'warmup=0', 'replication.initialReplicas=10', 'replication.storageTime=10');
@@ -67,5 +68,14 @@ describeNeeding(['tshark'], 'driftcast run --pcap', () => {
     const { signal, stderr } = await run;
     expect(signal, stderr).toBe('SIGKILL');
     expect((await tshark(capture, [], { filter: CHECKSUMS })).length).toBeGreaterThan(5);
+  });
+});
+
+describeNeeding(['tshark'], "a program's capture", () => {
+  test('is not dissected as Driftcast', async () => {
+    const { say, path } = project();
+    await say(`${RUN} --pcap`);
+    const frames = JSON.stringify(await tshark(path('mine/air.pcapng'), ['frame.protocols', 'udp.dstport']));
+    expect(frames.match(/udp:data.*?47476/g)).toHaveLength(2);
   });
 });
