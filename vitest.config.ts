@@ -18,10 +18,11 @@ const MOCKING = readdirSync(join(ROOT, 'test'), { recursive: true, encoding: 'ut
 /**
  * The other quick files share their processes, so the product is loaded and warmed up once in each. Node loads it
  * through tsx: vitest's own loader turns every import into a getter, which makes an emulation half as slow again.
+ * tsx's hook for CommonJS is left out, since it breaks the product's `require` of execa.
  */
 const SHARING = {
   isolate: false,
-  execArgv: ['--import', 'tsx'],
+  execArgv: ['--import', 'tsx/esm'],
   server: { deps: { external: [new RegExp(`^${ROOT.replace(/\W/g, '\\$&')}/(?!test/|examples/)`)] } },
 };
 
