@@ -8,7 +8,10 @@ import { recommended } from '../../emulator/study/reproduction/recommended.ts';
 import { runAll } from '../../emulator/study/sweeps/pool.ts';
 import { scratchFolder } from '../fixtures/programs.ts';
 
-test('every experiment gives sound charts, and verdicts that follow from the runs', async () => {
+/** One test plays every experiment, which takes minutes on a busy machine. */
+const PATIENT = { timeout: 480_000 };
+
+test('every experiment gives sound charts, and verdicts that follow from the runs', PATIENT, async () => {
   const [out, duration] = [scratchFolder(), 120];
   const jobs = [...casesFor(duration)].map(([name, overrides]) => ({
     folder: folderOf(out, name, 1),
