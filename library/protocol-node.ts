@@ -3,6 +3,7 @@
 import { type HoldOffRule, hintsOf, holdOffRuleOf, type WakeHints } from '../emulator/driftcast/hints/wake-hints.ts';
 import { DriftcastNode, type NodeOptions as InnerOptions } from '../src/protocol/node.ts';
 import type { Output as InnerOutput } from '../src/protocol/ports/outbox.ts';
+import { profileOf, withoutCatalogue } from '../src/protocol/profile.ts';
 import type { Instant } from '../src/time.ts';
 import * as air from '../src/wire/air.ts';
 import { BlockStore, type Store } from './whole-item-store.ts';
@@ -20,7 +21,7 @@ export function decodeFrame(bytes: Uint8Array): Message | null {
   return { ...fields, origin: starter };
 }
 
-export interface NodeOptions extends Omit<InnerOptions, 'store' | 'catalogue'> {
+export interface NodeOptions extends Omit<InnerOptions, 'store' | 'profile'> {
   store: Store;
 }
 
@@ -31,7 +32,7 @@ export type Output = Exclude<InnerOutput, Delivery> | (Omit<Delivery, 'data'> & 
 
 export class ProtocolNode extends DriftcastNode {
   constructor(options: NodeOptions) {
-    super({ ...options, store: new BlockStore(options.store) });
+    super({ ...options, store: new BlockStore(options.store), profile: withoutCatalogue(profileOf(options.settings)) });
   }
 
   override takeOutputs(): readonly Output[] {
@@ -56,6 +57,11 @@ export class ProtocolNode extends DriftcastNode {
   /** The part of `patience` that never changes. */
   get holdOffRule(): HoldOffRule {
     return holdOffRuleOf(this.settings);
+  }
+
+  /** @deprecated It has no effect. */
+  touch(): number {
+    return 0;
   }
 
   override receive(now: Instant, message: Message | air.Message, signalDbm: number | null): void {

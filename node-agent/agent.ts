@@ -126,18 +126,19 @@ export class Agent {
 
   /** Waits up to `wait` for a publication to have a spare. Null if the name is not, or no longer, pinned here. */
   async spareOf(name: string, wait: Duration, signal: AbortSignal): Promise<SpareStatus | null> {
-    const { store, catalogue, radioStatus } = this.parts;
+    const { store, radioStatus } = this.parts;
+    const { keepsCatalogue } = this.live.node.profile;
     for (const end = this.now() + wait; ; await sleep(SPARE_POLL_MS)) {
       const record = store.copies.recordOf(name);
       if (!record?.pinned) return null;
       const spareAt = this.live.node.keeperOf(name);
-      if (spareAt === null && catalogue && this.now() < end && !signal.aborted) continue;
+      if (spareAt === null && keepsCatalogue && this.now() < end && !signal.aborted) continue;
       const { radio, neighbours } = radioStatus();
       const cause = radio.problem !== null ? 'off-the-air' : neighbours.length === 0 ? 'no-neighbour' : 'not-taken';
       return {
         sha256: Buffer.from(record.item.hash).toString('hex'),
         spareAt,
-        reason: spareAt !== null ? null : catalogue ? cause : 'no-catalogue',
+        reason: spareAt !== null ? null : keepsCatalogue ? cause : 'no-catalogue',
         problem: radio.problem,
       };
     }
@@ -239,7 +240,9 @@ export class Agent {
             validFor: validFor === null ? null : toSeconds(validFor),
           }),
         ),
-      catalogue: this.parts.catalogue ? { names: entries.length, withdrawn, maxNames: MAX_NAMES } : null,
+      catalogue: this.live.node.profile.keepsCatalogue
+        ? { names: entries.length, withdrawn, maxNames: MAX_NAMES }
+        : null,
       replaced: store.replaced.all,
       partial: [...store.drafts.closed.values()].map(({ file: { item, writtenBytes }, expiresAt }) => ({
         name: item.name,
@@ -277,7 +280,7 @@ export class Agent {
     if (result === 'no-reply')
       throw new RequestFailed(
         result,
-        likelyCause(name, this.parts.radioStatus(), this.parts.catalogue ? this.list() : null),
+        likelyCause(name, this.parts.radioStatus(), this.live.node.profile.keepsCatalogue ? this.list() : null),
       );
     if (result === 'origin-failed') throw new RequestFailed(result, this.parts.originProblem?.(name));
     if (typeof result === 'string') throw new RequestFailed(result, result === 'no-room' ? store.refusalOf(name) : '');

@@ -5,7 +5,7 @@ import type { Logger } from 'pino';
 import type { Output } from '../src/protocol/ports/outbox.ts';
 import type { Position } from '../src/protocol/ports/self.ts';
 import { ACCESS_MODES } from '../src/protocol/search/modes/modes.ts';
-import { keepsCatalogue, type Settings } from '../src/protocol/settings.ts';
+import type { Settings } from '../src/protocol/settings.ts';
 import { SeededRandom } from '../src/random.ts';
 import { monotonicNow } from '../src/system/live-node.ts';
 import { messageOf, UsageError } from '../src/text/errors.ts';
@@ -116,11 +116,9 @@ export class Device {
       deliver: (frame) => this.receive(frame),
       foundTwin: () => this.changeId(),
     });
-    const protocolSettings = protocolSettingsOf(settings);
     this.agent = new Agent({
       id,
-      settings: protocolSettings,
-      catalogue: keepsCatalogue(protocolSettings),
+      settings: protocolSettingsOf(settings),
       random: new SeededRandom(randomInt(2 ** 32), 'device', id),
       firstSerial: randomInt(2 ** 31),
       detailed: this.log !== null,

@@ -16,8 +16,6 @@ import { hintsOf, holdOffRuleOf } from './hints/wake-hints.ts';
  */
 export type InlineDelivery = 'direct' | 'prompt' | 'hinted';
 
-const NODES_IN_CACHE = 1000;
-
 /** Agents in the emulator's own process. They exchange the same encoded frames as processes do. */
 export class InlineHost implements Host {
   readonly counters: LinkCounters = { resent: 0, rejectedByEmulator: 0, rejectedByAgents: 0 };
@@ -26,7 +24,6 @@ export class InlineHost implements Host {
   private readonly position = { x: 0, y: 0 };
   private readonly nodes: (SeatedNode | null)[] = [];
   private readonly waiting = new WaitingFrames();
-  private readonly touched = new Float64Array(1);
   private lastBytes: Uint8Array | null = null;
   private lastMessage: Message | null = null;
 
@@ -63,18 +60,6 @@ export class InlineHost implements Host {
       mailbox.deadline = node.deadline;
       if (this.delivery === 'hinted') this.waiting.answered(mailbox.node, hintsOf(node), holdOffRuleOf(node.settings));
     }
-  }
-
-  /**
-   * Thousands of nodes do not fit in the CPU's cache, and each reception would wait for memory in turn. Reading all the
-   * receivers' state in one short loop makes those waits overlap.
-   */
-  prefetch(ids: Int32Array, count: number): void {
-    if (this.nodes.length < NODES_IN_CACHE) return;
-    let sum = 0;
-    for (let index = 0; index < count; index++) sum += this.nodes[ids[index]!]?.touch() ?? 0;
-    // Or the compiler would leave the reading out.
-    this.touched[0] = sum;
   }
 
   wakeFor(mailbox: Mailbox, frame: FrameInput): Instant {

@@ -1,8 +1,7 @@
 /** What the emulator plays for Driftcast alone: the location service of perfect discovery, and the origin. */
 
 import type { LinkInput, LinkOutput } from '../../src/link/messages.ts';
-import { FIRST_DATED_VERSION } from '../../src/protocol/ports/listings.ts';
-import { keepsCatalogue } from '../../src/protocol/settings.ts';
+import { profileOf } from '../../src/protocol/profile.ts';
 import { type Duration, fromSeconds } from '../../src/time.ts';
 import type { Item } from '../../src/wire/air.ts';
 import type { Action } from '../scenario/actions.ts';
@@ -17,7 +16,7 @@ export class DriftcastServices implements Services {
 
   constructor(private readonly world: World) {
     const { validity } = world.scenario.content;
-    this.firstVersion = keepsCatalogue(world.scenario) ? FIRST_DATED_VERSION : 1;
+    this.firstVersion = profileOf(world.scenario).firstOriginVersion;
     this.validFor = validity === null ? null : fromSeconds(validity);
   }
 

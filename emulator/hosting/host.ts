@@ -37,8 +37,6 @@ export interface Host {
   readonly receive:
     | ((now: Instant, node: number, bytes: Uint8Array, signalDbm: number, field: Field) => Instant)
     | null;
-  /** The first `count` of these nodes may soon receive a frame. This must change nothing. */
-  prefetch?(nodes: Int32Array, count: number): void;
   /** When the agent must be woken, now that this frame is in its mailbox. Without this, at once. */
   wakeFor?(mailbox: Mailbox, frame: FrameInput): Instant;
   /** Throws if an agent has died since the last wake-up. */

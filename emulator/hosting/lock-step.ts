@@ -98,10 +98,6 @@ export class LockStep implements Clock {
     else this.queueDeadline(node, wakeAt);
   }
 
-  prefetch(nodes: Int32Array, count: number): void {
-    this.host.prefetch?.(nodes, count);
-  }
-
   crash(node: number, keepsStore: boolean): void {
     const seat = this.seats[node]!;
     seat.inputs = NO_INPUTS;

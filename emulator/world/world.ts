@@ -34,8 +34,6 @@ export interface Agents {
   post(node: number, input: Input): void;
   /** A frame has reached the node. The field stands at `now`. */
   receive(now: Instant, node: number, bytes: Uint8Array, signalDbm: number, field: Field): void;
-  /** The first `count` of these nodes may soon receive a frame. This must change nothing. */
-  prefetch?(nodes: Int32Array, count: number): void;
   /** Ends an agent at once. Inputs are discarded until it is restarted. */
   crash(node: number, keepsStore: boolean): void;
   restart(node: number): void;
@@ -88,7 +86,6 @@ export class World {
       observer,
       impairments: scenario.faults.length > 0 ? this.faults : null,
       backoffRandom: (node) => new SeededRandom(scenario.seed, 'backoff', node),
-      approaching: ({ nodes, count }) => agents.prefetch?.(nodes, count),
       deliver: (packet, node, signalDbm) => this.deliver(packet, node, signalDbm),
       dequeued: (packet) => this.traffic.dequeued(packet),
     });

@@ -1,5 +1,5 @@
 /** What guests can cause. A guest is an IP address. docs/web.md has the same table. */
-import { MAX_LARGE_DOWNLOADS } from '../../src/protocol/transfer/assemblies.ts';
+import { MAX_LARGE_DOWNLOADS } from '../../src/protocol/transfer/slots.ts';
 
 export interface Share {
   each: number;

@@ -5,7 +5,7 @@ import type { DriftcastNode, NodeOptions } from '../protocol/node.ts';
 import type { Output } from '../protocol/ports/outbox.ts';
 import { DEFAULT_QUOTA } from '../protocol/ports/store.ts';
 import type { PolicyMaker } from '../protocol/replica/policies/policy.ts';
-import { keepsCatalogue, type Settings, UNCAPPED } from '../protocol/settings.ts';
+import { type Settings, UNCAPPED } from '../protocol/settings.ts';
 import { SeededRandom } from '../random.ts';
 import type { Instant } from '../time.ts';
 import { decodeFrame, type Message } from '../wire/air.ts';
@@ -22,7 +22,7 @@ export type FrameDecoder = (bytes: Uint8Array) => Message | null;
 /** Inline nodes share their settings, which every query reads. */
 const ownSettings = new WeakMap<Settings, Settings>();
 
-/** The welcome's settings suit a released agent, which has no congestion control and fewer policies. */
+/** The welcome's settings suit an agent of the first release, which has no congestion control and fewer policies. */
 function settingsOf({ settings, policy = settings.replication.policy }: Welcome): Settings {
   if (!ownSettings.has(settings)) {
     const radio = { ...settings.radio, bytesPerSecond: UNCAPPED };
@@ -32,12 +32,11 @@ function settingsOf({ settings, policy = settings.replication.policy }: Welcome)
 }
 
 export function seatOptions(welcome: Welcome): Omit<NodeOptions, 'store'> {
-  const { seat, seed, boot, settings, detailed } = welcome;
+  const { seat, seed, boot, detailed } = welcome;
   const random = new SeededRandom(seed, 'protocol', seat, boot);
   return {
     id: seat,
     settings: settingsOf(welcome),
-    catalogue: keepsCatalogue(settings),
     random,
     firstSerial: (boot * SERIALS_PER_BOOT) >>> 0,
     detailed,

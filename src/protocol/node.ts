@@ -8,24 +8,23 @@
 
 import type { Random } from '../random.ts';
 import type { Duration, Instant } from '../time.ts';
-import type { Message, MessageOfKind, NodeId, Query, Routed } from '../wire/air.ts';
+import type { Message, NodeId } from '../wire/air.ts';
 import { toRecord } from './catalogue/entry.ts';
+import { HANDLERS, type Handler } from './handlers.ts';
+import { Parts } from './parts.ts';
 import { Clock } from './ports/clock.ts';
 import type { EntryRecord } from './ports/listings.ts';
 import { Outbox, type Output } from './ports/outbox.ts';
 import { type Position, Self } from './ports/self.ts';
 import { stage } from './ports/staging.ts';
 import type { CopyRecord, Staged, Store } from './ports/store.ts';
-import { Forwarding } from './relay/forwarding.ts';
-import { routeBack } from './relay/routes.ts';
+import { type Profile, profileOf } from './profile.ts';
+import type { Forwarding } from './relay/forwarding.ts';
 import { recordOf } from './replica/copy.ts';
 import type { OriginAnswer } from './replica/origin.ts';
 import { POLICIES } from './replica/policies/policies.ts';
 import type { PolicyMaker } from './replica/policies/policy.ts';
 import { afterMakingRoom, makeRoomToPin } from './replica/room.ts';
-import { Roles } from './roles.ts';
-import { accessModeOf } from './search/modes/modes.ts';
-import { ring } from './search/modes/ring.ts';
 import type { Progress, RequestOptions } from './search/search.ts';
 import type { Settings } from './settings.ts';
 
@@ -48,9 +47,8 @@ export interface NodeOptions {
   firstSerial: number;
   /** Report every decision, not only outcomes. */
   detailed: boolean;
-  /** Whether to keep a catalogue of what exists. Its timer never stops once anything has been published. */
-  catalogue?: boolean | undefined;
-  /** In place of the one that `settings` names. */
+  /** Each in place of the one that `settings` names. */
+  profile?: Profile | undefined;
   policy?: PolicyMaker | undefined;
 }
 
@@ -59,36 +57,31 @@ export interface Relaying {
   clock: Pick<Clock, 'now' | 'deadlineWithout'>;
   forwarding: Readonly<Pick<Forwarding, 'seen' | 'held' | 'askedAt' | 'queriesHeard' | 'drawAhead'>>;
   id: NodeId;
+  /** Whether the node could do more with a query than relay it. */
   mayAnswer: boolean;
   detailed: boolean;
 }
 
 export class DriftcastNode {
   readonly settings: Settings;
+  readonly profile: Profile;
   private readonly self: Self;
   private readonly clock = new Clock();
   private readonly outbox: Outbox;
-  private readonly forwarding: Forwarding;
-  /** Kept here, so that relaying a query need not look among the roles. */
-  private mayAnswer = false;
-  private rolesIfAny: Roles | null = null;
+  protected readonly parts: Parts;
 
-  constructor(private readonly options: NodeOptions) {
-    const { settings, random } = options;
+  constructor(options: NodeOptions) {
+    const { settings, random, store, profile = profileOf(settings) } = options;
     this.settings = settings;
+    this.profile = profile;
     this.self = new Self(options.id, options.firstSerial);
     this.outbox = new Outbox(options.detailed);
-    const { self, clock, outbox } = this;
-    this.forwarding = new Forwarding({ self, clock, outbox, random }, settings.radio, settings.access.pgb);
-  }
-
-  /** Made at first use. Relaying is most of what nodes do, and is quicker when their state lies close together. */
-  private get roles(): Roles {
-    return this.rolesIfAny ?? this.takeRoles();
+    const ports = { self: this.self, clock: this.clock, outbox: this.outbox, random, store };
+    this.parts = new Parts(ports, settings, profile, options.policy ?? POLICIES[settings.replication.policy]);
   }
 
   get store(): Store {
-    return this.options.store;
+    return this.parts.ports.store;
   }
 
   /** When `advance` must next be called; Infinity if there is nothing to wait for. */
@@ -97,26 +90,22 @@ export class DriftcastNode {
   }
 
   get relaying(): Relaying {
-    const { clock, forwarding, mayAnswer } = this;
-    return { clock, forwarding, id: this.self.id, mayAnswer, detailed: this.outbox.detailed };
+    const { forwarding, holdings, slots } = this.parts;
+    const mayAnswer = holdings.copies.size > 0 || slots.largeForUser > 0;
+    return { clock: this.clock, forwarding, id: this.self.id, mayAnswer, detailed: this.outbox.detailed };
   }
 
   get openRequests(): Progress[] {
-    return this.roles.searches.progress;
+    return this.parts.searches.progress;
   }
 
   /** The copies held, each with the queries it has served in this storage period. */
   copies(now: Instant): { record: CopyRecord; load: number }[] {
-    return [...this.roles.holdings.copies.values()].map((copy) => ({ record: recordOf(copy, now), load: copy.load }));
+    return [...this.parts.holdings.copies.values()].map((copy) => ({ record: recordOf(copy, now), load: copy.load }));
   }
 
   get hasOutputs(): boolean {
     return !this.outbox.isEmpty;
-  }
-
-  /** Reads what a flood's reception will, for a host that wants it in the CPU's cache. The result means nothing. */
-  touch(): number {
-    return this.forwarding.touch();
   }
 
   takeOutputs(): readonly Output[] {
@@ -132,7 +121,7 @@ export class DriftcastNode {
   changeId(now: Instant, id: NodeId): void {
     this.clock.now = now;
     this.self.id = id;
-    this.roles.upkeep?.restore([]);
+    this.parts.upkeep?.restore([]);
   }
 
   /** Runs the timers that are due. */
@@ -143,14 +132,14 @@ export class DriftcastNode {
   /** The user wants an item. Returns the request's id, under which a `solved` or `failed` event will follow. */
   request(now: Instant, name: string, options: RequestOptions = {}): string {
     this.clock.now = now;
-    if (this.settings.access.mode === 'ring') this.roles.hearing.note(now, name);
-    return this.roles.searches.start(name, options);
+    if (this.profile.followsDemand) this.parts.hearing.note(now, name);
+    return this.parts.searches.start(name, options);
   }
 
   /** Ends a request as `cancelled`. What has arrived of a large item is kept for the next. False if it is not open. */
   cancel(now: Instant, request: string): boolean {
     this.clock.now = now;
-    return this.roles.searches.cancel(request);
+    return this.parts.searches.cancel(request);
   }
 
   /** Runs a callback that the store could not call at once. */
@@ -162,7 +151,7 @@ export class DriftcastNode {
   /** Makes this node a replica out of nowhere, as at the start of an experiment. */
   adopt(now: Instant, { name, version, data, validFor, storeFor, marked }: InitialCopy): void {
     this.clock.now = now;
-    const { holdings } = this.roles;
+    const { holdings } = this.parts;
     const content = this.staged(data);
     const item = { name, version, size: content.size, hash: content.hash };
     const record = { item, id: this.self.newId(), pinned: false, marked, validFor, storeFor };
@@ -172,13 +161,13 @@ export class DriftcastNode {
   /** Drops copies held for others until a publication of this size fits, before the host stages it. False if it cannot. */
   makeRoom(now: Instant, name: string, size: number): boolean {
     this.clock.now = now;
-    return makeRoomToPin(name, size, this.roles.holdings, this.store);
+    return makeRoomToPin(name, size, this.parts.holdings, this.store);
   }
 
   /** Calls back once no copy that is still being written stands in the way of `makeRoom`. */
   awaitRoom(now: Instant, name: string, size: number, done: () => void): void {
     this.clock.now = now;
-    afterMakingRoom(name, size, this.roles.holdings, this.store, done);
+    afterMakingRoom(name, size, this.parts.holdings, this.store, done);
   }
 
   /** Pins content on this node as the name's newest version. Returns the ticket of a `published` output to follow. */
@@ -186,7 +175,7 @@ export class DriftcastNode {
     this.clock.now = now;
     const serial = this.self.nextSerial();
     const content = this.staged(data);
-    const publish = (): void => this.roles.publisher.publish(serial, name, content, validFor);
+    const publish = (): void => (this.parts.upkeep ?? this.parts.publishing)!.publish(serial, name, content, validFor);
     // Content that is not in memory has its room in the store already.
     if (content.data === null) publish();
     else this.awaitRoom(now, name, content.size, publish);
@@ -197,9 +186,9 @@ export class DriftcastNode {
   withdraw(now: Instant, name: string): string {
     this.clock.now = now;
     const { outbox } = this;
-    const { upkeep } = this.roles;
+    const { upkeep } = this.parts;
     const ticket = this.self.newId();
-    if (upkeep === null) outbox.emit({ kind: 'withdrawn', ticket, version: null, refusal: 'no-catalogue' });
+    if (upkeep === undefined) outbox.emit({ kind: 'withdrawn', ticket, version: null, refusal: 'no-catalogue' });
     upkeep?.withdraw(name, (version) =>
       outbox.emit({ kind: 'withdrawn', ticket, version, ...(version === null && { refusal: 'catalogue-full' }) }),
     );
@@ -208,134 +197,66 @@ export class DriftcastNode {
 
   /** The catalogue's entries, withdrawals included; none if the node keeps no catalogue. */
   entries(now: Instant): EntryRecord[] {
-    return Array.from(this.roles.upkeep?.catalogue.entries ?? [], (entry) => toRecord(entry, now));
+    return Array.from(this.parts.upkeep?.catalogue.entries ?? [], (entry) => toRecord(entry, now));
   }
 
   entryOf(now: Instant, name: string): EntryRecord | undefined {
-    const entry = this.roles.upkeep?.catalogue.entryOf(name);
+    const entry = this.parts.upkeep?.catalogue.entryOf(name);
     return entry && toRecord(entry, now);
   }
 
   /** Where the spare of one of this node's publications was last seen; null if it has none, or that is not yet known. */
   keeperOf(name: string): NodeId | null {
-    const copy = this.roles.holdings.copies.get(name);
-    return (copy && this.roles.upkeep?.spares.keeperOf(copy)) ?? null;
+    const copy = this.parts.holdings.copies.get(name);
+    return (copy && this.parts.upkeep?.spares.keeperOf(copy)) ?? null;
   }
 
   /** Takes up the stored catalogue, and greets the neighbours. Call it at each start, before `restore`. */
   restoreCatalogue(now: Instant, entries: Iterable<EntryRecord>): void {
     this.clock.now = now;
-    this.roles.upkeep?.restore(entries);
+    this.parts.upkeep?.restore(entries);
   }
 
   /** Gives up this node's copy, pinned or not. False if it has none. */
   remove(now: Instant, name: string): boolean {
     this.clock.now = now;
-    const copy = this.roles.holdings.copies.get(name);
-    if (copy !== undefined) this.roles.holdings.release(copy, 'removed');
+    const copy = this.parts.holdings.copies.get(name);
+    if (copy !== undefined) this.parts.holdings.release(copy, 'removed');
     return copy !== undefined;
   }
 
   /** Takes up a copy that the store has kept from an earlier start, unless one of its name is already held. */
   restore(now: Instant, record: CopyRecord): void {
     this.clock.now = now;
-    const { holdings, upkeep } = this.roles;
+    const { holdings, upkeep, firstRelease } = this.parts;
     if (holdings.copies.has(record.item.name)) return;
     const copy = holdings.track(
       { ...record, storeFor: Math.min(record.storeFor, holdings.periodOf(record.item)) },
       'restored',
     );
+    firstRelease?.restored(copy);
     upkeep?.restored(copy);
   }
 
   /** The location service's answer to a `locate` output. */
   located(now: Instant, serial: number, replica: NodeId | null): void {
     this.clock.now = now;
-    this.roles.searches.located(serial, replica);
+    this.parts.searches.located(serial, replica);
   }
 
   /** The origin's answer to a `download` output. */
   originAnswered(now: Instant, name: string, answer: OriginAnswer): void {
     this.clock.now = now;
-    this.roles.origin.answered(name, answer);
+    this.parts.origin.answered(name, answer);
   }
 
   /** A frame has arrived, decoded by `decodeFrame`. The message is only read, so many nodes may share one. */
   receive(now: Instant, message: Message, signalDbm: number | null): void {
     this.clock.now = now;
-    if (message.kind === 'query') {
-      if (this.forwarding.admit(message)) this.receiveQuery(message, signalDbm);
-    } else if ('relays' in message) {
-      if (!this.forwarding.admit(message)) return;
-      if (message.kind === 'call' && this.roles.homing.receiveCall(message)) return;
-      if (message.kind === 'roll') this.roles.upkeep?.receive(message);
-      else if (message.kind === 'notice') this.hearOf(message, routeBack(this.self.id, message));
-      this.forwarding.relay(message, signalDbm);
-    } else if ('route' in message) {
-      if (message.kind === 'fetch' && this.rolesIfAny?.answering.intercept(message)) return;
-      if (this.forwarding.arrives(message, (part) => this.roles.budget.relay(part))) this.receiveRouted(message);
-    } else if (message.from === this.self.id) {
-      this.outbox.discard(message, 'misrouted');
-    } else if (message.kind === 'probe' || message.kind === 'invite') {
-      this.hearOf(message, [this.self.id, message.from]);
-      this.roles.taking.receiveProbe(message);
-    } else if (message.kind === 'handover') {
-      this.roles.taking.receiveHandover(message);
-    } else if (message.kind === 'volunteer') {
-      this.roles.giving.receiveVolunteer(message);
-    } else if (message.kind === 'verdict') {
-      this.roles.giving.receiveVerdict(message);
-    } else {
-      this.roles.upkeep?.receive(message);
-    }
-  }
-
-  private hearOf(message: MessageOfKind<'probe' | 'invite' | 'notice'>, route: NodeId[]): void {
-    this.roles.upkeep?.catalogue.hearOf(message);
-    this.roles.versions.heard(message, route);
+    (HANDLERS[message.kind] as Handler)(this.parts, message, signalDbm);
   }
 
   private staged(data: Uint8Array | Staged): Staged {
     return data instanceof Uint8Array ? stage(this.store, data) : data;
-  }
-
-  private takeRoles(): Roles {
-    const { self, clock, outbox, settings, forwarding } = this;
-    const { random, store, policy = POLICIES[settings.replication.policy] } = this.options;
-    const countChanged = (): void => {
-      this.mayAnswer = this.roles.mayAnswer;
-    };
-    this.rolesIfAny = new Roles({
-      ports: { self, clock, outbox, random, store },
-      settings,
-      keepsCatalogue: this.options.catalogue ?? false,
-      forwarding,
-      makePolicy: policy,
-      countChanged,
-    });
-    return this.rolesIfAny;
-  }
-
-  private receiveQuery(query: Query, signalDbm: number | null): void {
-    const mode = accessModeOf(query.mode);
-    // Each request starts with one query to the neighbours.
-    if (mode === ring && query.maxHops === 1) this.roles.hearing.note(this.clock.now, query.name);
-    const excluded = mode === undefined ? 'unknown-mode' : (mode.screen?.(query, this.self.position) ?? null);
-    const copy = this.mayAnswer ? this.roles.holdings.servable(query.name) : null;
-    if (excluded !== null) this.outbox.discard(query, excluded);
-    else if (copy !== null && copy.item.version >= query.version) this.roles.answering.answer(query, mode!, copy);
-    else if (!this.mayAnswer || !this.roles.answering.refer(query)) this.forwarding.relay(query, signalDbm);
-  }
-
-  private receiveRouted(message: Routed): void {
-    if (message.kind === 'reply') this.roles.upkeep?.catalogue.hearOf(message);
-    if (message.kind === 'reply') this.roles.searches.receiveReply(message);
-    else if (message.kind === 'fetch') this.roles.answering.receiveFetch(message);
-    else if (message.kind === 'chunk' || message.kind === 'piece') this.roles.downloads.receivePart(message);
-    else if (message.kind === 'wait') this.roles.downloads.receiveWait(message);
-    else if (message.kind === 'echo') this.roles.homing.receiveEcho(message);
-    else if (message.kind === 'cancel') this.roles.uploads.receiveCancel(message);
-    else if (message.kind !== 'offer') this.roles.upkeep?.receive(message);
-    else if (!this.roles.publisher.receiveOffer(message)) this.roles.searches.receiveOffer(message);
   }
 }

@@ -31,11 +31,6 @@ export interface Settings {
 /** A `bytesPerSecond` that no radio reaches, which leaves the pace to congestion control. */
 export const UNCAPPED = 1e9;
 
-/** Devices and emulated nodes keep a catalogue, unless they run one of the paper's modes. */
-export function keepsCatalogue({ access }: Pick<Settings, 'access'>): boolean {
-  return access.mode === 'ring';
-}
-
 /** Where the defaults of a device, and the preset `recommended`, depart from the paper. No oracle, no positions. */
 export const RECOMMENDED = {
   access: { mode: 'ring', maxHops: 16, attempts: 10, timeout: 0.5 },

@@ -201,10 +201,9 @@ export type AirEntry = Checked<typeof entry>;
 export type Message = MessageOf<typeof AIR_MESSAGES>;
 export type MessageOfKind<Kind extends Message['kind']> = Extract<Message, { kind: Kind }>;
 export type Query = MessageOfKind<'query'>;
-export type Flooded = MessageOfKind<'query' | 'notice' | 'roll' | 'call'>;
-export type Routed = MessageOfKind<
-  'reply' | 'offer' | 'fetch' | 'chunk' | 'wait' | 'cancel' | 'piece' | 'keeping' | 'dismiss' | 'echo'
->;
+export type Flooded = Extract<Message, { relays: NodeId[] }>;
+export type Routed = Extract<Message, { route: NodeId[] }>;
+export type Local = Extract<Message, { from: NodeId }>;
 /** A frame of an item's bytes. */
 export type Part = MessageOfKind<'chunk' | 'piece'>;
 

@@ -5,7 +5,7 @@
 import type { Random } from '../../../src/random.ts';
 import { type Duration, NEVER } from '../../../src/time.ts';
 import type { Field } from '../../mobility/field.ts';
-import { type Audience, Audiences } from './audience.ts';
+import { Audiences } from './audience.ts';
 import type { ChannelObserver, Packet, SenderLoss, Transmission } from './frame.ts';
 import { type Propagation, SENSITIVITY_DBM } from './propagation.ts';
 import { Wave } from './signal.ts';
@@ -37,8 +37,6 @@ export interface ChannelParts {
   observer: ChannelObserver;
   impairments: Impairments | null;
   backoffRandom(node: number): Random;
-  /** A broadcast has started, and may soon be delivered to these. */
-  approaching?(audience: Audience): void;
   /** Passes a packet up to a node. */
   deliver(packet: Packet, node: number, signalDbm: number): void;
   /** A packet has left its sender's queue. */
@@ -132,7 +130,6 @@ export class Channel implements Medium {
     const { propagation, impairments } = this.parts;
     const audience = this.audiences.of(frame.from);
     const { count, nodes, strengthsDbm } = audience;
-    if (frame.to === null) this.parts.approaching?.(audience);
     wave.begin(frame);
     for (let index = 0; index < count; index++) {
       const node = nodes[index]!;

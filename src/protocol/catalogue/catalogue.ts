@@ -20,7 +20,6 @@ import {
 import { SumTree } from './sum-tree.ts';
 
 export class Catalogue implements Listings {
-  readonly isKept = true;
   readonly tree = new SumTree();
   private readonly byName = new Map<string, Entry>();
 

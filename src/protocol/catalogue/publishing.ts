@@ -4,13 +4,14 @@
  */
 import { type Duration, SECOND } from '../../time.ts';
 import type { Item, MessageOfKind, Query } from '../../wire/air.ts';
+import { floodTimeout } from '../links/timeouts.ts';
 import { hasSameBytes, isNewer, itemIn } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import type { Staged } from '../ports/store.ts';
 import { type Copy, isMarked } from '../replica/copy.ts';
 import type { Holdings } from '../replica/holdings.ts';
 import { makeRoomFor } from '../replica/room.ts';
-import { ring, ringTimeout } from '../search/modes/ring.ts';
+import { ring } from '../search/modes/ring.ts';
 import { versionAfter } from './entry.ts';
 import type { Versions } from './versions.ts';
 
@@ -19,12 +20,6 @@ const SURVEYS = 2;
 const NOTICES = 3;
 /** The first period of a copy with the mark is short, so that the item soon has a copy off its publisher. */
 const FIRST_PERIOD: Duration = SECOND;
-
-export interface Publisher {
-  publish(serial: number, name: string, content: Staged, validFor: Duration | null): void;
-  /** False if the offer answers no survey. */
-  receiveOffer(offer: MessageOfKind<'offer'>): boolean;
-}
 
 interface Publication {
   serial: number;
@@ -93,7 +88,7 @@ function higherOf(a: Item | undefined, b: Item | undefined): Item | undefined {
   return a === undefined || (b !== undefined && (b.version > a.version || isNewer(b, a))) ? b : a;
 }
 
-export class Publishing implements Publisher {
+export class Publishing {
   private readonly open = new Map<number, Survey>();
 
   constructor(
@@ -109,6 +104,7 @@ export class Publishing implements Publisher {
     this.survey(survey, 1);
   }
 
+  /** False if the offer answers no survey. */
   receiveOffer(offer: MessageOfKind<'offer'>): boolean {
     const survey = this.open.get(offer.serial);
     if (survey?.name !== offer.name) return false;
@@ -126,7 +122,7 @@ export class Publishing implements Publisher {
       name,
       version: newest === undefined ? 0 : versionAfter(newest),
     });
-    this.ports.clock.after(ringTimeout(maxHops), () => {
+    this.ports.clock.after(floodTimeout(maxHops), () => {
       if (attempt < SURVEYS) this.survey(survey, attempt + 1);
       else this.holdings.whenSettled(name, () => this.conclude(survey));
     });

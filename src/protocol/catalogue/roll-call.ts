@@ -6,13 +6,13 @@ import { below, mix } from '../../random.ts';
 import { type Duration, MILLISECOND } from '../../time.ts';
 import type { Item, MessageOfKind, NodeId } from '../../wire/air.ts';
 import { CHUNK_BYTES, MAX_PUBLISHERS_PER_ROLL } from '../../wire/limits.ts';
+import { floodTimeout } from '../links/timeouts.ts';
 import { tagOf } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import { RateLimit } from '../relay/rate-limit.ts';
 import { routeBack } from '../relay/routes.ts';
 import { type Copy, isLasting } from '../replica/copy.ts';
 import type { Holdings } from '../replica/holdings.ts';
-import { ringTimeout } from '../search/modes/ring.ts';
 import { hashOfName } from './sum-tree.ts';
 
 const TAG_BYTES = 4;
@@ -78,7 +78,7 @@ export class RollCall {
       relays: [],
       publishers,
     });
-    clock.after(2 * (ANSWER_DELAY + ringTimeout(maxHops)), () => {
+    clock.after(2 * (ANSWER_DELAY + floodTimeout(maxHops)), () => {
       this.open = null;
       done([...open.keepers].sort(([a], [b]) => a - b).map(([, keeper]) => keeper));
     });

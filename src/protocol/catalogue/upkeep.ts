@@ -1,44 +1,30 @@
-/** The catalogue at work in one node: its messages, its user's acts, and keeping the node's copies in line with it. */
-import { type Duration, type Instant, SECOND } from '../../time.ts';
-import type { Item, MessageOfKind } from '../../wire/air.ts';
+/** The catalogue at work in one node: its user's acts, and keeping the node's copies in line with it. */
+import type { Duration } from '../../time.ts';
 import type { EntryRecord } from '../ports/listings.ts';
 import type { Ports } from '../ports/ports.ts';
 import type { Staged } from '../ports/store.ts';
-import { RateLimit } from '../relay/rate-limit.ts';
 import { type Copy, isPinned } from '../replica/copy.ts';
 import type { Giving } from '../replica/giving.ts';
 import type { Holdings } from '../replica/holdings.ts';
 import type { Catalogue } from './catalogue.ts';
 import { withdrawalOf } from './entry.ts';
 import { Gossip } from './gossip.ts';
-import { type Publisher, pin, sendSurvey } from './publishing.ts';
+import { pin } from './publishing.ts';
 import { RollCall } from './roll-call.ts';
 import { Spares } from './spares.ts';
-import type { Versions } from './versions.ts';
 
-/** A publication costs a flood only for the sake of released agents, so a great many at once go without. */
-const FLOODS_PER_SECOND = 2;
-const SURVEY_OPEN: Duration = 5 * SECOND;
-
-export type CatalogueMessage = MessageOfKind<
-  'digest' | 'browse' | 'branches' | 'entries' | 'roll' | 'keeping' | 'dismiss'
->;
-
-export class Upkeep implements Publisher {
+export class Upkeep {
   readonly spares: Spares;
-  private readonly gossip: Gossip;
-  private readonly rollCall: RollCall;
-  private readonly floodLimit = new RateLimit(FLOODS_PER_SECOND);
-  /** By serial: when the publication was made. */
-  private readonly surveys = new Map<number, Instant>();
+  readonly gossip: Gossip;
+  readonly rollCall: RollCall;
 
   constructor(
     private readonly ports: Ports,
-    private readonly maxHops: number,
+    maxHops: number,
     readonly catalogue: Catalogue,
     private readonly holdings: Holdings,
-    private readonly versions: Versions,
     giving: Giving,
+    private readonly published: (serial: number, copy: Copy, isNewName: boolean) => void,
   ) {
     this.gossip = new Gossip(ports, catalogue);
     this.rollCall = new RollCall(ports, holdings);
@@ -51,11 +37,6 @@ export class Upkeep implements Publisher {
   }
 
   restored(copy: Copy): void {
-    // A released agent's pin keeps the mark until it has given a spare away.
-    if (copy.tenure === 'pinned-with-mark') {
-      this.holdings.setTenure(copy, 'pinned');
-      this.spares.published(copy);
-    }
     if (isPinned(copy)) {
       this.catalogue.claim(copy.item);
       this.spares.restored();
@@ -80,9 +61,7 @@ export class Upkeep implements Publisher {
         const isNewName = catalogue.entryOf(name) === undefined;
         catalogue.declare(copy.item, false);
         this.spares.published(copy);
-        if (!this.floodLimit.allows(this.ports.clock.now)) return;
-        if (isNewName) this.survey(serial, copy.item);
-        else this.versions.announce(copy, this.maxHops);
+        this.published(serial, copy, isNewName);
       });
     });
   }
@@ -96,32 +75,6 @@ export class Upkeep implements Publisher {
       if (copy !== undefined) holdings.release(copy, 'withdrawn');
       done(catalogue.declare(withdrawalOf(name, 0), true).item.version);
     });
-  }
-
-  /** False if the offer answers no survey. */
-  receiveOffer(offer: MessageOfKind<'offer'>): boolean {
-    const publishedAt = this.surveys.get(offer.serial);
-    // What was there when the survey came is older than the publication that sent it.
-    this.catalogue.hearOf(offer, publishedAt === undefined ? undefined : publishedAt - SECOND);
-    return publishedAt !== undefined;
-  }
-
-  receive(message: CatalogueMessage): void {
-    if ('from' in message) this.spares.heard(message.from);
-    if (message.kind === 'digest') this.gossip.receiveDigest(message);
-    else if (message.kind === 'browse') this.gossip.receiveBrowse(message);
-    else if (message.kind === 'roll') this.rollCall.receiveRoll(message);
-    else if (message.kind === 'keeping') this.rollCall.receiveKeeping(message);
-    else if (message.kind === 'dismiss') this.rollCall.receiveDismiss(message);
-    else this.gossip.receiveAnswer(message);
-  }
-
-  /** A released agent lists nothing, so one that holds the name under a higher number shows only if asked. */
-  private survey(serial: number, { name, version }: Item): void {
-    const { clock } = this.ports;
-    this.surveys.set(serial, clock.now);
-    clock.after(SURVEY_OPEN, () => this.surveys.delete(serial));
-    sendSurvey(this.ports, { serial, attempt: 1, maxHops: this.maxHops, name, version });
   }
 
   /** A copy of other bytes than those listed goes at once. The new ones are fetched only when somebody wants them. */

@@ -1,6 +1,6 @@
 /**
- * How a newer version replaces an older outside the catalogue: for an origin's copies, released agents and the paper's
- * modes. A holder that hears of one fetches it from whoever spoke.
+ * How a newer version replaces an older outside the catalogue: for an origin's copies, and among nodes that keep no
+ * catalogue. A holder that hears of one fetches it from whoever spoke.
  */
 
 import type { Duration } from '../../time.ts';
@@ -11,7 +11,7 @@ import type { Ports } from '../ports/ports.ts';
 import { RateLimit } from '../relay/rate-limit.ts';
 import { type Copy, isPinned, validityOf } from '../replica/copy.ts';
 import type { Holdings } from '../replica/holdings.ts';
-import type { Downloads } from '../transfer/downloads.ts';
+import type { Slots } from '../transfer/slots.ts';
 
 const MAX_CORRECTIONS_PER_SECOND = 10;
 
@@ -21,7 +21,7 @@ export class Versions {
   constructor(
     private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'store' | 'listings'>,
     private readonly holdings: Holdings,
-    private readonly downloads: Downloads,
+    private readonly slots: Slots,
   ) {}
 
   /** Tells every node within `maxHops` which version this one holds. */
@@ -63,11 +63,11 @@ export class Versions {
       holdings.release(copy, 'expired');
       return;
     }
-    if (validFor === 0 || !store.hasRoomFor(item) || !this.downloads.assemblies.hasPlaceForMove(item)) return;
+    if (validFor === 0 || !store.hasRoomFor(item) || !this.slots.hasPlaceForMove(item)) return;
     const expiresAt = expiryOf(clock.now, validFor);
     const end = (): void => holdings.expect(copy, null);
     holdings.expect(copy, item);
-    this.downloads.fetchCopy(item, route, (content) =>
+    this.slots.move(item, route, (content) =>
       holdings.whenSettled(item.name, () => {
         if (content !== null && copy.phase !== 'gone' && listings.current(item) !== null && isNewer(item, copy.item)) {
           holdings.replace(copy, item, validityLeft(clock.now, expiresAt), content, end);

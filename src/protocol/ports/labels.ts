@@ -31,12 +31,6 @@ export function labelOf(message: Message, to: NodeId | null = null): MessageLabe
     case 'piece':
     case 'wait':
       return { message: kind, request: idOf(message.route.at(-1)!, serial) };
-    case 'digest':
-    case 'browse':
-    case 'branches':
-    case 'entries':
-    case 'dismiss':
-      return { message: kind };
     case 'keeping':
     case 'echo':
       return { message: kind, transfer: idOf(message.route.at(-1)!, serial) };
@@ -51,5 +45,7 @@ export function labelOf(message: Message, to: NodeId | null = null): MessageLabe
     case 'volunteer':
     case 'verdict':
       return to === null ? { message: kind } : { message: kind, transfer: idOf(to, serial) };
+    default:
+      return { message: kind };
   }
 }

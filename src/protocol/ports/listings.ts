@@ -26,8 +26,6 @@ export interface EntryRecord {
 }
 
 export interface Listings {
-  /** False where the node keeps no catalogue, as in the paper's modes. */
-  readonly isKept: boolean;
   /** The item under the version that its bytes have now; null if they have been replaced or withdrawn. */
   current(item: Item): Item | null;
   entryOf(name: string): Pick<EntryRecord, 'item' | 'withdrawn' | 'publisher'> | undefined;
@@ -37,7 +35,6 @@ export interface Listings {
 }
 
 export const NO_LISTINGS: Listings = {
-  isKept: false,
   current: (item) => item,
   entryOf: () => undefined,
   size: 0,

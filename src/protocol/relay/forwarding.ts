@@ -2,7 +2,7 @@
 
 import { below, mix } from '../../random.ts';
 import { type Duration, type Instant, MILLISECOND, NEVER, SECOND } from '../../time.ts';
-import type { Flooded, MessageOfKind, NodeId, Part, Query, Routed } from '../../wire/air.ts';
+import type { Flooded, MessageOfKind, NodeId, Query, Routed } from '../../wire/air.ts';
 import type { Timer } from '../ports/clock.ts';
 import { idOf } from '../ports/events.ts';
 import { senderOf } from '../ports/labels.ts';
@@ -46,24 +46,15 @@ export class Forwarding {
   /** When this node last started a query of its own. */
   askedAt: Instant = Number.NEGATIVE_INFINITY;
 
-  private readonly self: Ports['self'];
-  private readonly clock: Ports['clock'];
-  private readonly outbox: Ports['outbox'];
-  private readonly random: Ports['random'];
   private readonly salt: number;
   private lastOffer: { asker: NodeId; serial: number; attempt: number; version: number } | null = null;
 
-  /** Every reception comes through here, so the ports are fields of its own, and the settings are the run's shared ones. */
   constructor(
-    { self, clock, outbox, random }: Ports<'self' | 'clock' | 'outbox' | 'random'>,
+    private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'random'>,
     private readonly radio: RelaySettings,
     private readonly pgb: boolean,
   ) {
-    this.self = self;
-    this.clock = clock;
-    this.outbox = outbox;
-    this.random = random;
-    this.salt = below(random, 2 ** 31);
+    this.salt = below(ports.random, 2 ** 31);
   }
 
   /**
@@ -74,20 +65,14 @@ export class Forwarding {
     return (mix(this.salt, this.queriesHeard + frames) >>> 0) / 2 ** 32;
   }
 
-  /** See `DriftcastNode.touch`. */
-  touch(): number {
-    const { self, clock, outbox, seen, relayLimit } = this;
-    return self.id + clock.now + (outbox.isEmpty ? 0 : 1) + this.queriesHeard + seen.touch() + relayLimit.touch();
-  }
-
   start(query: Query): void {
-    this.askedAt = this.clock.now;
-    this.outbox.send(null, query);
+    this.askedAt = this.ports.clock.now;
+    this.ports.outbox.send(null, query);
   }
 
-  /** True for the first copy of a flood. A later copy is discarded; another relay's also silences one held back. */
+  /** True for the first copy of a flood. A later copy is discarded; if another relay sent it, this node cancels its own. */
   admit(flood: Flooded): boolean {
-    const { self, clock, outbox } = this;
+    const { self, clock, outbox } = this.ports;
     if (flood.kind === 'query') this.queriesHeard++;
     if (flood.starter !== self.id) {
       const age = this.seen.ageOf(clock.now, flood.starter, flood.serial, flood.attempt);
@@ -97,13 +82,13 @@ export class Forwarding {
     const held = this.held === NONE_HELD ? undefined : this.held.find((relay) => isSameFlood(relay.flood, flood));
     // A frame that the network delivered twice does not show that anyone else has relayed it.
     const silenced = held !== undefined && senderOf(held.flood) !== senderOf(flood);
-    if (silenced) this.release(held);
+    if (silenced) this.unhold(held);
     outbox.discard(flood, silenced ? 'relay-suppressed' : 'duplicate');
     return false;
   }
 
   relay(flood: Flooded, signalDbm: number | null): void {
-    const { self, clock, outbox, random } = this;
+    const { self, clock, outbox, random } = this.ports;
     const draw = flood.kind === 'query' ? this.drawAhead(0) : random.next();
     if (flood.lastHop) {
       outbox.discard(flood, 'hop-limit');
@@ -111,7 +96,7 @@ export class Forwarding {
       outbox.discard(flood, 'rate-limit');
     } else if (flood.kind === 'query' && this.pgb) {
       const timer = clock.after(preferredHoldOff(this.radio, self.position, flood, signalDbm, draw), () => {
-        this.release(held);
+        this.unhold(held);
         this.rebroadcast(flood);
       });
       const held: HeldRelay = { flood, timer };
@@ -121,36 +106,32 @@ export class Forwarding {
     }
   }
 
-  /** True if the message ends here. Otherwise it goes on to the next node of its route; content, by way of `budget`. */
-  arrives(message: Routed, budget: (part: Part) => void): boolean {
-    const { self, clock, outbox } = this;
-    const next = message.route[message.hop + 1];
-    if (message.route[message.hop] !== self.id) outbox.discard(message, 'misrouted');
-    else if (next === undefined) return true;
-    else if (message.kind === 'chunk' || message.kind === 'piece') budget(message);
-    else if (message.kind === 'offer' && this.isSurplus(message)) outbox.discard(message, 'surplus-offer');
-    else if (!this.forwardLimit.allows(clock.now)) outbox.discard(message, 'rate-limit');
-    else outbox.send(next, { ...message, hop: message.hop + 1 });
-    return false;
+  /** Sends a message on to the next node of its route. */
+  forward(message: Routed): void {
+    const { clock, outbox } = this.ports;
+    const hop = message.hop + 1;
+    if (this.forwardLimit.allows(clock.now)) outbox.send(message.route[hop]!, { ...message, hop });
+    else outbox.discard(message, 'rate-limit');
   }
 
   /** The asker fetches from one replica, so a relay passes on only the first offer, or one of a later version. */
-  private isSurplus({ route, serial, attempt, version }: MessageOfKind<'offer'>): boolean {
-    const asker = route.at(-1)!;
-    const last = this.lastOffer;
-    if (last?.asker === asker && last.serial === serial && last.attempt === attempt && version <= last.version)
-      return true;
-    this.lastOffer = { asker, serial, attempt, version };
-    return false;
+  dropsAsSurplus(offer: MessageOfKind<'offer'>): boolean {
+    const { route, serial, attempt, version } = offer;
+    const [asker, last] = [route.at(-1)!, this.lastOffer];
+    const isSurplus =
+      last?.asker === asker && last.serial === serial && last.attempt === attempt && version <= last.version;
+    if (isSurplus) this.ports.outbox.discard(offer, 'surplus-offer');
+    else this.lastOffer = { asker, serial, attempt, version };
+    return isSurplus;
   }
 
-  private release(held: HeldRelay): void {
-    this.clock.cancel(held.timer);
+  private unhold(held: HeldRelay): void {
+    this.ports.clock.cancel(held.timer);
     this.held = this.held.length === 1 ? NONE_HELD : this.held.filter((other) => other !== held);
   }
 
   private rebroadcast(flood: Flooded): void {
-    const { self, outbox } = this;
+    const { self, outbox } = this.ports;
     const hops = hopsOf(flood);
     const copy = { ...flood, relays: [...flood.relays, self.id], lastHop: hops + 1 === flood.maxHops };
     if (copy.kind === 'query') {

@@ -9,11 +9,6 @@ export class RateLimit {
     this.tokens = perSecond;
   }
 
-  /** See `DriftcastNode.touch`. */
-  touch(): number {
-    return this.tokens;
-  }
-
   allows(now: Instant): boolean {
     this.tokens = Math.min(this.perSecond, this.tokens + ((now - this.filledAt) * this.perSecond) / SECOND);
     this.filledAt = now;

@@ -59,12 +59,6 @@ export class Recent {
     return NEVER;
   }
 
-  /** See `DriftcastNode.touch`. */
-  touch(): number {
-    const { entries, used } = this;
-    return used === 0 ? 0 : this.thirdBits + entries[used - 1]! + entries[used >> 1]!;
-  }
-
   countSince(since: Instant): number {
     let at = this.used - STRIDE;
     while (at >= 0 && this.entries[at]! > since) at -= STRIDE;

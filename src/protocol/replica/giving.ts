@@ -4,9 +4,10 @@
  */
 
 import { sample } from '../../random.ts';
-import { type Duration, type Instant, MILLISECOND, SECOND } from '../../time.ts';
+import { type Duration, type Instant, SECOND } from '../../time.ts';
 import type { MessageOfKind, NodeId } from '../../wire/air.ts';
 import { MAX_INVITED, MAX_ONWARD_HOPS, MAX_RESERVE_PARTS, RESERVE_PARTS } from '../../wire/limits.ts';
+import { LONGEST_TIMEOUT, PROBE_TIMEOUT, unicastTimeout } from '../links/timeouts.ts';
 import type { Timer } from '../ports/clock.ts';
 import { idOf } from '../ports/events.ts';
 import { fitsOneFrame } from '../ports/item.ts';
@@ -14,14 +15,10 @@ import type { Ports } from '../ports/ports.ts';
 import { type Copy, isMarked, isPinned, validityOf } from './copy.ts';
 import type { Holdings } from './holdings.ts';
 import type { Route } from './policies/policy.ts';
-import { VOLUNTEER_JITTER } from './taking.ts';
 
-const PROBE_WINDOW: Duration = 3 * VOLUNTEER_JITTER;
 /** A broadcast is not acknowledged, so silence may only mean that the probe was lost. */
 const PROBES = 3;
 const MAX_VOLUNTEERS = 256;
-const FIRST_PROPOSAL_TIMEOUT: Duration = 50 * MILLISECOND;
-const LONGEST_PROPOSAL_TIMEOUT: Duration = SECOND;
 const UNANSWERED_PROPOSALS = 10;
 /** A taker that is still downloading after this long is treated as one that stopped answering. */
 const LONGEST_TAKING: Duration = 900 * SECOND;
@@ -31,11 +28,11 @@ const SLOWEST_TAKING = 20_000;
 export interface Giveaway {
   readonly copy: Copy;
   readonly count: number;
-  /** If not, only those who have the item's bytes can take it. */
+  /** If false, only a neighbour that has the item's bytes can take the copy. */
   readonly sendsBytes: boolean;
   /** A publisher's marked spare, for which a copy that a neighbour has already will do. */
   readonly isSpare: boolean;
-  /** Those who are asked first. */
+  /** The neighbours that are asked first. */
   readonly invited?: Route | undefined;
   /** The copy is on its way elsewhere: its period goes on at the taker, and only the invited are asked. */
   readonly isPassing?: boolean;
@@ -45,15 +42,14 @@ export interface Giveaway {
 
 export interface Volunteer {
   node: NodeId;
-  /** Whether it has the bytes. */
+  /** Whether the volunteer has the item's bytes already. */
   holds: boolean;
-  /** The storage times that it has served. */
-  turns: number;
+  periodsServed: number;
 }
 
 export interface Gift {
   remaining: number;
-  /** The last to confirm. */
+  /** The last taker to confirm. */
   taker: NodeId | null;
   /** If a copy may or may not have been taken: the id of the last one proposed. */
   doubtful: string | null;
@@ -126,7 +122,7 @@ export class Giving {
     if (handover?.proposal !== null || !(holds || handover.sendsBytes)) return;
     const { volunteers } = handover;
     if (volunteers.length < MAX_VOLUNTEERS && !volunteers.some(({ node }) => node === from))
-      volunteers.push({ node: from, holds, turns });
+      volunteers.push({ node: from, holds, periodsServed: turns });
   }
 
   receiveVerdict({ from, serial, verdict }: MessageOfKind<'verdict'>): void {
@@ -140,11 +136,11 @@ export class Giving {
       LONGEST_TAKING + (handover.copy.item.size * SECOND) / SLOWEST_TAKING
     ) {
       proposal.unanswered = 0;
-      this.wait(handover, LONGEST_PROPOSAL_TIMEOUT, () => this.propose(handover, proposal));
+      this.wait(handover, LONGEST_TIMEOUT, () => this.propose(handover, proposal));
     }
   }
 
-  /** With nobody invited, it asks all. */
+  /** Asks every neighbour if `invited` is empty. */
   private probe(handover: Handover, invited: NodeId[]): void {
     const { self, clock, outbox, random, listings } = this.ports;
     const { copy, serial, volunteers, isPassing } = handover;
@@ -157,7 +153,7 @@ export class Giving {
       null,
       invited.length > 0 ? { kind: 'invite', ...fields, invited } : { kind: 'probe', ...fields, spare },
     );
-    this.wait(handover, PROBE_WINDOW, () => {
+    this.wait(handover, PROBE_TIMEOUT, () => {
       const count = volunteers.length;
       if (isFirstChoice ? count < handover.count : count === 0 && handover.probes < PROBES) {
         this.probe(handover, isPassing ? invited : []);
@@ -215,8 +211,7 @@ export class Giving {
         data,
         ...extrasOf(handover, proposal, clock.now),
       });
-      const timeout = Math.min(LONGEST_PROPOSAL_TIMEOUT, FIRST_PROPOSAL_TIMEOUT * 2 ** proposal.unanswered++);
-      this.wait(handover, timeout, () => this.propose(handover, proposal));
+      this.wait(handover, unicastTimeout(proposal.unanswered++), () => this.propose(handover, proposal));
     };
     if (copy.phase !== 'gone' && fitsOneFrame(copy.item))
       this.holdings.read(copy, 0, (block) => send(block?.data ?? null));
@@ -234,7 +229,7 @@ export class Giving {
       handover.taker = proposal.to;
       if (proposal.marked && isMarked(copy)) this.holdings.setTenure(copy, isPinned(copy) ? 'pinned' : 'plain');
     } else if (outcome === 'unknown' && !handover.uncertain) {
-      // A spare copy is better than a lost one: the giver's own copy now stands in for the one in doubt.
+      // A duplicate is better than a lost copy, so the giver keeps its own in place of the one in doubt.
       handover.uncertain = true;
       handover.remaining--;
     }

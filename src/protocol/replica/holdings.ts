@@ -27,7 +27,6 @@ export interface HoldingsListener {
   validityEnded(copy: Copy): void;
   /** Its load or its reserve has changed. */
   worthChanged(copy: Copy): void;
-  countChanged(): void;
   /** Copies that are on their way here must give back their room. */
   roomNeeded(): void;
 }
@@ -48,9 +47,10 @@ export class Holdings {
   private readonly committing = new Map<string, (() => void)[]>();
 
   constructor(
-    private readonly ports: Ports<'clock' | 'outbox' | 'store' | 'listings'>,
+    private readonly ports: Ports<'clock' | 'outbox' | 'store'>,
     /** τ */
     readonly storageTime: Duration,
+    private readonly profile: { restsWithoutDemand: boolean },
     readonly listener: HoldingsListener,
   ) {}
 
@@ -139,7 +139,6 @@ export class Holdings {
       validityTimer: null,
     };
     this.held.set(item.name, copy);
-    this.listener.countChanged();
     this.endPeriodAt(copy, clock.now + storeFor);
     this.grant(copy, validFor);
     outbox.report({ event: 'acquired', copy: id, name: item.name, version: item.version, reason, from });
@@ -197,9 +196,9 @@ export class Holdings {
 
   /** Keeps a copy that was leaving for another period, perhaps under a new id. */
   keep(copy: Copy, id: string): void {
-    const { clock, listings } = this.ports;
-    // With a catalogue, a restart moves no copy, so the period's end is not worth a write to disk.
-    const isWorthSaving = id !== copy.id || !listings.isKept;
+    const { clock } = this.ports;
+    // Where copies rest, a restart moves none, so the period's end is not worth a write to disk.
+    const isWorthSaving = id !== copy.id || !this.profile.restsWithoutDemand;
     const held = Object.assign(owned(copy), { id, load: 0, routes: [], phase: 'counting' } satisfies Partial<Copy>);
     this.endPeriodAt(held, clock.now + (isPinned(copy) ? this.storageTime : this.periodOf(copy.item)));
     if (isWorthSaving) this.save(copy);
@@ -289,7 +288,6 @@ export class Holdings {
     clock.cancel(copy.validityTimer);
     copy.phase = 'gone';
     this.held.delete(copy.item.name);
-    this.listener.countChanged();
     outbox.report({ event: 'released', copy: copy.id, name: copy.item.name, reason });
   }
 

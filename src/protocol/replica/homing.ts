@@ -4,8 +4,9 @@
  */
 
 import { below } from '../../random.ts';
-import { type Duration, type Instant, MILLISECOND } from '../../time.ts';
+import type { Instant } from '../../time.ts';
 import type { MessageOfKind, NodeId } from '../../wire/air.ts';
+import { ANSWER_JITTER, floodTimeout } from '../links/timeouts.ts';
 import { isLarge } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import { RateLimit } from '../relay/rate-limit.ts';
@@ -15,16 +16,13 @@ import type { Hearing } from './hearing.ts';
 import type { Holdings } from './holdings.ts';
 import type { Periods } from './periods.ts';
 import type { Policy } from './policies/policy.ts';
-import { VOLUNTEER_JITTER } from './taking.ts';
 
-/** In usual gaps between requests. By chance, one node in 400 hears nothing for so long. */
+/** A node is deserted after this many mean gaps between requests with none heard. By chance, one in 400 is. */
 const DESERTED_AFTER = 6;
 const DESERTED_NEIGHBOURS = 3;
-/** Whoever heard a request longer ago may have walked away since. */
+/** In mean gaps. A node that heard its last request longer ago may have walked away from the askers since. */
 const DEMAND_WITHIN = 0.5;
 const RINGS = [3, 6];
-/** For a call to cross one hop, and its echo to come back. */
-const PER_HOP: Duration = 30 * MILLISECOND;
 const MAX_ECHOES_PER_SECOND = 50;
 
 type Call = MessageOfKind<'call'>;
@@ -50,7 +48,7 @@ export class Homing {
     this.wait(copy, this.ports.clock.now, 1);
   }
 
-  /** False if the call must go on. A holder could not take the copy, so no way may lead through one. */
+  /** False if the call must go on. A call ends at a holder, which could not take the copy to pass it on. */
   receiveCall(call: Call): boolean {
     const { self, clock, outbox, random } = this.ports;
     const { name, serial, forDemand, span } = call;
@@ -59,7 +57,7 @@ export class Homing {
     if (hasHeard !== forDemand) return false;
     if (!this.limit.allows(clock.now)) return true;
     const route = routeBack(self.id, call);
-    clock.after(below(random, VOLUNTEER_JITTER), () => outbox.send(route[1]!, { kind: 'echo', route, hop: 1, serial }));
+    clock.after(below(random, ANSWER_JITTER), () => outbox.send(route[1]!, { kind: 'echo', route, hop: 1, serial }));
     return true;
   }
 
@@ -115,7 +113,7 @@ export class Homing {
     const ways: NodeId[][] = [];
     this.echoes.set(serial, ways);
     outbox.send(null, { kind: 'call', ...flood, name, forDemand, span });
-    clock.after(VOLUNTEER_JITTER + maxHops * PER_HOP, () => {
+    clock.after(floodTimeout(maxHops), () => {
       this.echoes.delete(serial);
       done(ways);
     });

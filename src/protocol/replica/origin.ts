@@ -2,7 +2,6 @@
 
 import { type Duration, SECOND } from '../../time.ts';
 import { hasSameBytes } from '../ports/item.ts';
-import { FIRST_DATED_VERSION } from '../ports/listings.ts';
 import type { Ports } from '../ports/ports.ts';
 import { stage } from '../ports/staging.ts';
 import type { Staged } from '../ports/store.ts';
@@ -36,9 +35,10 @@ export class Origin {
     private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'store' | 'listings'>,
     readonly settings: OriginSettings,
     private readonly holdings: Holdings,
+    private readonly profile: { firstOriginVersion: number },
   ) {}
 
-  /** Only replicas refresh. With no origin to ask, an expired copy is of no further use, nor is a borrowed or published one. */
+  /** Only replicas refresh. An expired copy is released if it is borrowed or published, or there is no origin. */
   refresh(copy: Copy): void {
     const isPublished = this.ports.listings.entryOf(copy.item.name) !== undefined;
     if (this.settings.available && copy.tenure !== 'borrowed' && !isPublished) this.ask(copy.item.name);
@@ -103,8 +103,8 @@ export class Origin {
     const content = answer.data instanceof Uint8Array ? stage(store, answer.data) : answer.data;
     const isSame = copy !== undefined && hasSameBytes(content, copy.item);
     // The origin has the last word, so what it sends must outrank the copy it replaces.
-    const version = Math.max(answer.version, (copy?.item.version ?? 0) + 1, listings.isKept ? FIRST_DATED_VERSION : 0);
-    // It has no word at all against a publication.
+    const version = Math.max(answer.version, (copy?.item.version ?? 0) + 1, this.profile.firstOriginVersion);
+    // A publication of the name outranks the origin, though.
     const item = listings.current(isSame ? copy.item : { name, version, size: content.size, hash: content.hash });
     if (item === null) {
       content.discard();

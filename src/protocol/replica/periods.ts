@@ -11,20 +11,21 @@ import type { Policy, Route } from './policies/policy.ts';
 const IN_USE: Duration = 10 * SECOND;
 
 export class Periods {
-  /** The storage times that have ended here. */
-  turns = 0;
+  /** The storage times that have ended here. Messages and policies call this count `turns`. */
+  periodsServed = 0;
 
   constructor(
-    private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'listings'>,
+    private readonly ports: Ports<'self' | 'clock' | 'outbox'>,
     private readonly holdings: Holdings,
     private readonly giving: Giving,
     private readonly policy: Policy,
+    private readonly profile: { restsWithoutDemand: boolean },
   ) {}
 
   ended(copy: Copy, load: number | null): void {
     const { clock } = this.ports;
     const { tenure } = copy;
-    this.turns++;
+    this.periodsServed++;
     const isInUse = isLarge(copy.item) && clock.now - copy.usedAt < IN_USE && tenure !== 'pinned-with-mark';
     if (isInUse || tenure === 'kept' || (tenure === 'borrowed' && copy.load > 0)) this.holdings.keep(copy, copy.id);
     else if (tenure === 'borrowed') this.holdings.release(copy, 'dropped');
@@ -46,7 +47,7 @@ export class Periods {
   }
 
   private decide(copy: Copy, load: number | null): void {
-    const { outbox, listings } = this.ports;
+    const { outbox } = this.ports;
     const { holdings, policy } = this;
     const view = policyViewOf(copy);
     const wanted = load === null ? 1 : policy.copies(view, load);
@@ -57,8 +58,7 @@ export class Periods {
     outbox.report({ event: 'decision', copy: copy.id, name: copy.item.name, decision, load, copies });
     const count = copies - Number(isPinned(copy));
     const carriesSpare = copy.tenure === 'pinned-with-mark';
-    // The paper's copies walk whether or not anyone asks. Ours move only with demand.
-    const rests = copy.load === 0 && !carriesSpare && (listings.isKept || isLarge(copy.item));
+    const rests = copy.load === 0 && !carriesSpare && (this.profile.restsWithoutDemand || isLarge(copy.item));
     if (copies === 0) {
       holdings.release(copy, 'dropped');
       return;
@@ -70,10 +70,10 @@ export class Periods {
     }
     const takers = (volunteers: Volunteer[]): (number | Route)[] | undefined => {
       const nodes = volunteers.map(({ node }) => node);
-      const turns = volunteers.map((volunteer) => volunteer.turns);
-      return policy.takers?.(policyViewOf(copy), nodes, load, { copies, turns, ownTurns: this.turns });
+      const turns = volunteers.map((volunteer) => volunteer.periodsServed);
+      return policy.takers?.(policyViewOf(copy), nodes, load, { copies, turns, ownTurns: this.periodsServed });
     };
-    // Large bytes are sent unasked only so that an item outlives its publisher. Else it goes to one who has them.
+    // Large bytes are sent unasked only so that an item outlives its publisher. Otherwise the taker must have them.
     const sendsBytes = !isLarge(copy.item) || carriesSpare;
     const invited = isLarge(copy.item) ? undefined : policy.invited?.(view);
     this.giving.give({ copy, count, sendsBytes, isSpare: false, invited, takers }, (gift) =>

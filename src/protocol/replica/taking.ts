@@ -1,21 +1,20 @@
 /** Handover from the taker's side: answering probes, and taking or refusing the copy proposed. */
 
 import { below } from '../../random.ts';
-import { type Duration, MILLISECOND, NEVER, SECOND } from '../../time.ts';
+import { type Duration, NEVER, SECOND } from '../../time.ts';
 import type { Item, MessageOfKind, NodeId } from '../../wire/air.ts';
 import { RESERVE_PARTS } from '../../wire/limits.ts';
+import { ANSWER_JITTER } from '../links/timeouts.ts';
 import { expiryOf, hasSameBytes, isIntact, itemIn, validityLeft } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import { stage } from '../ports/staging.ts';
 import type { Staged } from '../ports/store.ts';
 import { RateLimit } from '../relay/rate-limit.ts';
 import { Recent } from '../relay/recent.ts';
-import type { Downloads } from '../transfer/downloads.ts';
+import type { Slots } from '../transfer/slots.ts';
 import { type Copy, isLasting } from './copy.ts';
 import type { Holdings } from './holdings.ts';
 
-/** Spreads out the answers to a probe, which would otherwise collide. */
-export const VOLUNTEER_JITTER: Duration = 20 * MILLISECOND;
 const MAX_VOLUNTEERING_PER_SECOND = 200;
 /** Longer than a giver repeats a proposal. */
 const VERDICT_MEMORY: Duration = 60 * SECOND;
@@ -27,8 +26,7 @@ type Handover = MessageOfKind<'handover'>;
 
 /** The giving side of this node. */
 export interface Passing {
-  /** The storage times that it has served. */
-  readonly turns: number;
+  readonly periodsServed: number;
   sendOn(copy: Copy, route: NodeId[], stays: () => void): void;
 }
 
@@ -42,7 +40,7 @@ export class Taking {
   constructor(
     private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'random' | 'store' | 'listings'>,
     private readonly holdings: Holdings,
-    private readonly downloads: Downloads,
+    private readonly slots: Slots,
     private readonly passing: Passing,
   ) {}
 
@@ -52,8 +50,8 @@ export class Taking {
     if (probe.kind === 'invite' && !probe.invited.includes(self.id)) return;
     const holds = this.copyThatWillDo(probe) !== undefined;
     if (!(holds || this.canTake(probe)) || !this.limit.allows(clock.now)) return;
-    const extras = probe.kind === 'invite' ? { holds, turns: this.passing.turns } : holds && { holds };
-    clock.after(below(random, VOLUNTEER_JITTER), () =>
+    const extras = probe.kind === 'invite' ? { holds, turns: this.passing.periodsServed } : holds && { holds };
+    clock.after(below(random, ANSWER_JITTER), () =>
       outbox.send(from, { kind: 'volunteer', from: self.id, serial, name, version, ...extras }),
     );
   }
@@ -74,14 +72,14 @@ export class Taking {
   private canTake(item: Item): boolean {
     if (this.ports.listings.current(item) === null) return false;
     if (this.holdings.copies.has(item.name) || this.arriving.has(item.name)) return false;
-    return this.downloads.assemblies.hasPlaceForMove(item) && this.ports.store.hasRoomFor(item);
+    return this.slots.hasPlaceForMove(item) && this.ports.store.hasRoomFor(item);
   }
 
-  /** One who has just fetched the item can take a copy of it with no byte moved. Any copy can serve as a spare. */
+  /** A borrowed copy can become the one proposed, with no byte moved. For a spare, any copy of the item can. */
   private copyThatWillDo({ spare, ...item }: Item & { spare?: boolean | undefined }): Copy | undefined {
     const copy = this.holdings.copies.get(item.name);
     if (copy?.item.version !== item.version || !hasSameBytes(copy.item, item)) return undefined;
-    // One that is leaving as a plain copy would take the mark nowhere.
+    // Do not mark a copy that is being handed over: its taker would not get the mark.
     return copy.tenure === 'borrowed' || (spare && (copy.phase !== 'leaving' || isLasting(copy))) ? copy : undefined;
   }
 
@@ -130,7 +128,7 @@ export class Taking {
     const isPassing = (proposal.onward ?? []).length > 0;
     this.arriving.set(item.name, { from, serial });
     if (data === null) {
-      this.downloads.fetchCopy(item, [self.id, from], keep, isPassing);
+      this.slots.move(item, [self.id, from], keep, isPassing);
       if (this.arriving.has(item.name)) this.answer(proposal, 'taking');
     } else {
       if (!isPassing) outbox.report({ event: 'moved', name: item.name, bytes: data.length });

@@ -12,13 +12,13 @@ import { RateLimit } from '../relay/rate-limit.ts';
 import { Recent } from '../relay/recent.ts';
 import { hopsOf, routeBack } from '../relay/routes.ts';
 import { type Copy, policyViewOf, validityOf } from '../replica/copy.ts';
+import type { Hearing } from '../replica/hearing.ts';
 import type { Holdings } from '../replica/holdings.ts';
 import type { Policy } from '../replica/policies/policy.ts';
-import type { Downloads } from '../transfer/downloads.ts';
-import type { Source } from '../transfer/upload.ts';
-import type { Uploads } from '../transfer/uploads.ts';
+import type { Slots } from '../transfer/slots.ts';
+import type { Source, Transport } from '../transfer/transport.ts';
 import type { AccessMode } from './modes/access-mode.ts';
-import { ring } from './modes/ring.ts';
+import { accessModeOf } from './modes/modes.ts';
 
 export const MAX_ANSWERS_PER_SECOND = 500;
 /** A request counts once at a replica, however many rounds its download takes. */
@@ -27,7 +27,7 @@ const FETCHES_REMEMBERED = 512;
 
 /** Replicas that hear one frame would otherwise answer in the same instant, and collide. */
 const OFFER_JITTER: Duration = 3 * MILLISECOND;
-/** A holder offers that much later for each download that it has in hand, so that the least busy is heard first. */
+/** A holder delays its offer by one jitter for each upload, up to this many, so that the least busy is heard first. */
 const BACKLOG_HEEDED = 5;
 
 type Fetch = MessageOfKind<'fetch'>;
@@ -39,12 +39,27 @@ export class Answering {
   constructor(
     private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'random' | 'listings'>,
     private readonly holdings: Holdings,
-    private readonly uploads: Uploads,
-    private readonly downloads: Downloads,
+    private readonly transport: Transport,
+    private readonly slots: Slots,
+    private readonly hearing: Hearing,
     private readonly policy: Policy,
   ) {}
 
-  answer(query: Query, mode: AccessMode, copy: Copy): void {
+  /** True if the query goes no further than this node. */
+  receiveQuery(query: Query): boolean {
+    const { self, clock, outbox } = this.ports;
+    const mode = accessModeOf(query.mode);
+    // Each request starts with one query to the neighbours.
+    if (mode?.involvesAskers && query.maxHops === 1) this.hearing.note(clock.now, query.name);
+    const excluded = mode === undefined ? 'unknown-mode' : (mode.screen?.(query, self.position) ?? null);
+    const copy = this.holdings.servable(query.name);
+    if (excluded !== null) outbox.discard(query, excluded);
+    else if (copy !== null && copy.item.version >= query.version) this.answer(query, mode!, copy);
+    else return mode!.involvesAskers === true && this.refer(query);
+    return true;
+  }
+
+  private answer(query: Query, mode: AccessMode, copy: Copy): void {
     const { self, clock, outbox, random } = this.ports;
     const answer = this.answerLimit.allows(clock.now) ? mode.answer(query, self.id, random) : 'rate-limit';
     if (answer !== 'reply' && answer !== 'offer') {
@@ -62,7 +77,7 @@ export class Answering {
       copy: copy.id,
     };
     if (answer === 'offer' || !fitsOneFrame(copy.item)) {
-      const delay = isLarge(copy.item) ? Math.min(this.uploads.backlog, BACKLOG_HEEDED) * OFFER_JITTER : 0;
+      const delay = isLarge(copy.item) ? Math.min(this.transport.backlog, BACKLOG_HEEDED) * OFFER_JITTER : 0;
       const listing = this.ports.listings.listingOf(copy.item);
       outbox.report({ event: 'offered', ...details });
       clock.after(delay + below(random, OFFER_JITTER), () =>
@@ -79,22 +94,23 @@ export class Answering {
   }
 
   /**
-   * One who is getting a large item offers the way that it uses itself, and the asker's fetch then stops here. In a
-   * crowd this spares the floods, which would not get through. False if the query must go on.
+   * A node that is downloading a large item offers its own route to the holder, and the asker's fetch then stops here.
+   * In a crowd this saves the floods, which would not get through. False if the query must go on.
    */
-  refer(query: Query): boolean {
+  private refer(query: Query): boolean {
     const { self, clock, outbox, random } = this.ports;
-    const download = query.mode === ring.code ? this.downloads.liveDownloadOf(query.name) : undefined;
-    if (download === undefined || download.assembly.item.version < query.version) return false;
+    const own = this.slots.live.get(query.name);
+    if (!own?.download.isLive || own.item.version < query.version) return false;
+    const { download } = own;
     const route = [...download.route.slice(1).reverse(), ...routeBack(self.id, query)];
     if (route.length > MAX_HOPS + 1 || new Set(route).size < route.length || !this.answerLimit.allows(clock.now))
       return false;
     const hop = download.route.length;
     const { serial, attempt } = query;
     const item = {
-      ...download.assembly.item,
-      validFor: validityLeft(clock.now, download.expiresAt),
-      listing: this.ports.listings.listingOf(download.assembly.item),
+      ...own.item,
+      validFor: validityLeft(clock.now, own.expiresAt),
+      listing: this.ports.listings.listingOf(own.item),
     };
     outbox.detail({
       event: 'referred',
@@ -112,7 +128,7 @@ export class Answering {
   receiveFetch(fetch: Fetch): void {
     const copy = this.holdings.copies.get(fetch.name);
     if (copy !== undefined) this.holdings.noteUse(copy);
-    this.uploads.receiveFetch(fetch, copy === undefined ? null : this.sourceOf(copy.item, fetch));
+    this.transport.upload(fetch, copy === undefined ? null : this.sourceOf(copy.item, fetch));
   }
 
   /**
@@ -121,22 +137,22 @@ export class Answering {
    */
   intercept(fetch: Fetch): boolean {
     const { route, hop, serial, round, tag } = fetch;
-    if (tag === undefined || !fetch.isLoad || route[hop] !== this.ports.self.id || hop === route.length - 1)
-      return false;
+    if (tag === undefined || !fetch.isLoad) return false;
     const soFar = route.slice(0, hop + 1);
     const copy = this.holdings.servable(fetch.name);
     if (copy?.item.version === fetch.version && tagOf(copy.item) === tag) {
       this.receiveFetch({ ...fetch, route: soFar });
       return true;
     }
-    // Only one who is nearer to a holder makes another wait, so two can never wait for each other.
-    const own = this.downloads.liveDownloadOf(fetch.name);
-    if (own === undefined || tagOf(own.assembly.item) !== tag || own.route.length > route.length - hop) return false;
+    // Only a node that is nearer to a holder makes another wait, so two nodes can never wait for each other.
+    const own = this.slots.live.get(fetch.name);
+    if (!own?.download.isLive || tagOf(own.item) !== tag || own.download.route.length > route.length - hop)
+      return false;
     this.ports.outbox.send(route[hop - 1]!, { kind: 'wait', route: soFar.reverse(), hop: 1, serial, round, place: 0 });
     return true;
   }
 
-  /** It follows the item, since a borrowed copy may become another while it is being fetched. */
+  /** The source looks its copy up for each read, since a borrowed copy may be promoted to a new `Copy` meanwhile. */
   private sourceOf(item: Item, fetch: Fetch): Source {
     const { clock, outbox } = this.ports;
     const { holdings } = this;

@@ -8,7 +8,7 @@ import type { Forwarding } from '../relay/forwarding.ts';
 import { FloodGate } from './flood-gate.ts';
 import type { AccessMode, Attempt } from './modes/access-mode.ts';
 import { ACCESS_MODES, type AccessSettings } from './modes/modes.ts';
-import { lastStepOf, neighbours, ring, wideningsOf } from './modes/ring.ts';
+import { neighbours } from './modes/ring.ts';
 import { describeSector, sectorOnAir } from './modes/scanning.ts';
 import type { Search } from './search.ts';
 
@@ -18,42 +18,41 @@ const NEIGHBOURS_WHILE_RECEIVING: Duration = 5 * SECOND;
 
 export class Asking {
   private readonly mode: AccessMode;
-  private readonly gate: FloodGate;
+  private readonly gate: FloodGate | null;
 
   constructor(
     private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'random' | 'listings'>,
     private readonly settings: AccessSettings,
     private readonly forwarding: Forwarding,
+    { limitsFloods }: { limitsFloods: boolean },
   ) {
     this.mode = ACCESS_MODES[settings.mode];
-    this.gate = new FloodGate(ports, forwarding);
+    this.gate = !limitsFloods ? null : new FloodGate(ports, forwarding);
   }
 
   /** Makes the next attempt, and calls back if it goes unanswered. False if the plan has none left. */
   attempt(search: Search, unanswered: () => void): boolean {
     // One who will ask again anyway need not repeat its widest query now.
-    const skips =
-      this.mode === ring && search.waitsUntil > this.ports.clock.now && search.step === wideningsOf(this.settings);
-    if (skips) search.step = lastStepOf(this.settings);
+    const [first, last = 0] = this.mode.widestSteps?.(this.settings) ?? [];
+    if (search.waitsUntil > this.ports.clock.now && search.step === first) search.step = last;
     const attempt = this.mode.plan(search.step++, this.settings, search.bearing);
     if (attempt === null) return false;
     const make = (): void => this.make(search, attempt, unanswered);
-    // The paper's modes have no such gate.
-    if (this.mode === ring && attempt.maxHops > 1) this.gate.pass(search.serial, search.requests[0]!.issuedAt, make);
+    if (this.gate !== null && attempt.maxHops > 1) this.gate.pass(search.serial, search.requests[0]!.issuedAt, make);
     else make();
     return true;
   }
 
   /** For a request that waits. Ring goes straight to one query at full range; another mode plans afresh. */
   askAgain(search: Search): void {
-    search.step = this.mode === ring ? lastStepOf(this.settings) : 0;
+    search.step = this.mode.widestSteps?.(this.settings)[1] ?? 0;
   }
 
   /** Calls off the attempt that is under way or waiting. */
   stop(search: Search): void {
     this.ports.clock.cancel(search.timer);
     search.timer = null;
-    this.gate.leave(search.serial);
+    this.gate?.leave(search.serial);
   }
 
   private make(search: Search, attempt: Attempt, unanswered: () => void): void {

@@ -10,7 +10,8 @@ import { borrow } from '../replica/borrowing.ts';
 import type { Content, Holdings } from '../replica/holdings.ts';
 import { makeRoomFor } from '../replica/room.ts';
 import type { Assembly } from '../transfer/assembly.ts';
-import type { DownloadOutcome, DownloadState, Downloads } from '../transfer/downloads.ts';
+import type { Slots } from '../transfer/slots.ts';
+import type { Download, DownloadOutcome, Transport } from '../transfer/transport.ts';
 
 const MAX_SPARE_OFFERS = 3;
 
@@ -37,13 +38,18 @@ export class Retrieval {
   constructor(
     private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'store' | 'listings'>,
     private readonly holdings: Holdings,
-    private readonly downloads: Downloads,
+    private readonly slots: Slots,
+    private readonly transport: Transport,
     private readonly serial: number,
     private readonly listener: RetrievalListener,
   ) {}
 
-  get download(): DownloadState | undefined {
-    return this.downloads.stateOf(this.serial);
+  download: Download | undefined;
+
+  private stop(): void {
+    if (this.download !== undefined) this.slots.live.delete(this.assembly!.item.name);
+    this.download?.stop();
+    this.download = undefined;
   }
 
   private get validFor(): Duration | null {
@@ -74,15 +80,16 @@ export class Retrieval {
     this.state = 'closed';
   }
 
-  private isNearer(offer: Offer, { route, assembly: { item } }: DownloadState): boolean {
+  private isNearer(offer: Offer, { route }: Download): boolean {
+    const { item } = this.assembly!;
     return (
       isLarge(item) && offer.route.length < route.length && offer.version === item.version && hasSameBytes(item, offer)
     );
   }
 
   private fetch(offer: Offer): void {
-    const { downloads, serial, listener } = this;
-    downloads.stop(serial);
+    const { serial, listener } = this;
+    this.stop();
     const assembly = this.assemblyFor(itemIn(offer));
     if (assembly === null) {
       listener.failed('no-room');
@@ -91,26 +98,33 @@ export class Retrieval {
     const before = assembly.receivedBytes;
     this.state = 'downloading';
     this.expiresAt = expiryOf(this.ports.clock.now, offer.validFor);
-    downloads.start({
+    if (assembly.complete) {
+      this.downloaded(assembly, 'complete', [...offer.route].reverse());
+      if (this.isStoring) listener.started(assembly.item);
+      return;
+    }
+    const download = this.transport.download({
       serial,
       route: [...offer.route].reverse(),
       assembly,
-      expiresAt: this.expiresAt,
       isLoad: true,
       queued: (holder, place) => {
         this.wasAlive = true;
         listener.queued(holder, place);
       },
-      done: (outcome, route) => {
+      done: (outcome) => {
+        this.stop();
         if (assembly.receivedBytes > before) this.wasAlive = true;
-        this.downloaded(assembly, outcome, route);
+        this.downloaded(assembly, outcome, download.route);
       },
     });
-    if (this.download !== undefined || this.isStoring) listener.started(assembly.item);
+    this.download = download;
+    if (isLarge(offer)) this.slots.live.set(offer.name, { download, item: assembly.item, expiresAt: this.expiresAt });
+    listener.started(assembly.item);
   }
 
   private assemblyFor(item: Item): Assembly | null {
-    const { assemblies } = this.downloads;
+    const assemblies = this.slots;
     const partial = this.assembly?.item;
     if (partial?.version === item.version && hasSameBytes(partial, item)) return this.assembly;
     this.release();
@@ -164,8 +178,8 @@ export class Retrieval {
   }
 
   private release(): void {
-    this.downloads.stop(this.serial);
-    if (this.assembly !== null) this.downloads.assemblies.close(this.assembly);
+    this.stop();
+    if (this.assembly !== null) this.slots.close(this.assembly);
     this.assembly = null;
   }
 }

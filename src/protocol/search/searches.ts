@@ -12,7 +12,8 @@ import { isPinned } from '../replica/copy.ts';
 import type { Content, Holdings } from '../replica/holdings.ts';
 import type { Origin } from '../replica/origin.ts';
 import { makeRoomFor } from '../replica/room.ts';
-import type { Downloads } from '../transfer/downloads.ts';
+import type { Slots } from '../transfer/slots.ts';
+import type { Transport } from '../transfer/transport.ts';
 import type { Asking } from './asking.ts';
 import { Retrieval } from './retrieval.ts';
 import { type Progress, progressOf, type Request, type RequestOptions, type Search } from './search.ts';
@@ -42,7 +43,8 @@ export class Searches {
     private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'random' | 'store' | 'listings'>,
     private readonly asking: Asking,
     private readonly holdings: Holdings,
-    private readonly downloads: Downloads,
+    private readonly slots: Slots,
+    private readonly transport: Transport,
     private readonly origin: Origin,
   ) {}
 
@@ -142,7 +144,7 @@ export class Searches {
     if (isLarge(offer)) {
       if (this.join(search)) return;
       this.large.set(search.name, search);
-      search.isHeldBack = !search.retrieval?.assembly?.draft && !this.downloads.assemblies.hasPlaceForUser;
+      search.isHeldBack = !search.retrieval?.assembly?.draft && !this.slots.hasPlaceForUser;
     }
     search.size ??= offer.size;
     if (search.isHeldBack) {
@@ -167,7 +169,7 @@ export class Searches {
   private retrievalFor(search: Search): Retrieval {
     const { clock, outbox } = this.ports;
     let lastQueuedBy: NodeId | null = null;
-    return new Retrieval(this.ports, this.holdings, this.downloads, search.serial, {
+    return new Retrieval(this.ports, this.holdings, this.slots, this.transport, search.serial, {
       started: (item) => {
         this.asking.stop(search);
         search.size = item.size;

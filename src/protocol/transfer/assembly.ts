@@ -12,7 +12,7 @@ interface OpenBlock {
   /** 1 for each quarter of a chunk that is still missing. */
   lacks: Uint8Array;
   missingBytes: number;
-  /** It comes with the piece that ends the block. A released agent sends or relays only chunks, which have none. */
+  /** From the `piece` that ends the block. A `chunk` carries no check. */
   check: Uint8Array | undefined;
 }
 

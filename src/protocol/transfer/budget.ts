@@ -8,12 +8,11 @@ import type { Part } from '../../wire/air.ts';
 import type { Timer } from '../ports/clock.ts';
 import type { Ports } from '../ports/ports.ts';
 
-/** A system timer fires late. So much of the lost time is made up, in a burst. */
+/** A system timer fires late. Up to this much of the lost time is made up, in a burst. */
 const CATCH_UP: Duration = 5 * MILLISECOND;
 /** Relayed chunks that the cap would hold back for longer are dropped, which slows their sender. */
 const LONGEST_RELAY_QUEUE: Duration = 500 * MILLISECOND;
 const MAX_RELAY_QUEUE = 1024;
-const RATE_DOUBLES: Duration = 5 * SECOND;
 
 export interface Sender {
   readonly isBackground: boolean;
@@ -30,22 +29,12 @@ export class Budget {
   private capAllowsAt: Instant = 0;
   private timer: Timer | null = null;
   private isSpending = false;
-  private found = { rate: Number.POSITIVE_INFINITY, at: 0 };
 
   /** `cap` is in bytes a second. */
   constructor(
     private readonly ports: Ports<'clock' | 'outbox'>,
     private readonly cap: number,
   ) {}
-
-  /** The rate over one hop that the latest upload found. It counts for more and more as it grows old. */
-  get recentRate(): number {
-    return this.found.rate * 2 ** ((this.ports.clock.now - this.found.at) / RATE_DOUBLES);
-  }
-
-  noteRate(rate: number): void {
-    this.found = { rate, at: this.ports.clock.now };
-  }
 
   /** The sender is asked for chunks until it has none. */
   enrol(sender: Sender): void {
@@ -54,12 +43,14 @@ export class Budget {
     this.spend();
   }
 
-  relay(part: Part): void {
+  /** Takes another node's content, to send on when the cap allows. */
+  relay(part: Part): true {
     const { length } = this.relayed;
     if (length < MAX_RELAY_QUEUE && (length * part.data.length * SECOND) / this.cap < LONGEST_RELAY_QUEUE)
       this.relayed.push(part);
     else this.ports.outbox.discard(part, 'rate-limit');
     this.spend();
+    return true;
   }
 
   private spend(): void {
@@ -69,7 +60,7 @@ export class Budget {
     this.capAllowsAt = Math.max(this.capAllowsAt, clock.now - CATCH_UP);
     this.paceAllowsAt = Math.max(this.paceAllowsAt, clock.now - CATCH_UP);
     while (this.capAllowsAt <= clock.now) {
-      // Under a cap, this node's own chunks take turns with those that it relays.
+      // Under a cap, this node's own chunks alternate with those that it relays.
       const hasSent = this.paceAllowsAt <= clock.now && this.sendOwn();
       const part = this.relayed.shift();
       if (part === undefined) {

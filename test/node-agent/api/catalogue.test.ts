@@ -63,6 +63,6 @@ test("a full catalogue and the paper's modes are clear errors", async () => {
   await expect(publish('map', scratchFile('in', 'x'), { data })).rejects.toThrow('catalogue is full: it has 32,768');
   await expect(withdraw('map', { data })).rejects.toThrow('catalogue is full');
   expect(agent.status.catalogue.names).toBe(MAX_NAMES);
-  const paper = await loneAgent(100, { mode: 'flooding' }, { catalogue: false });
+  const paper = await loneAgent(100, { mode: 'flooding' });
   await expect(withdraw('map', { data: paper.data })).rejects.toThrow('--mode ring');
 });

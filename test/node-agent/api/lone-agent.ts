@@ -26,7 +26,6 @@ export async function loneAgent(quota = 1e8, access = {}, { data = scratchFolder
     random: new SeededRandom(1, 'agent'),
     firstSerial: 0,
     detailed: false,
-    catalogue: true,
     store: await DiskStore.open(folder.path, quota, logger),
     logger,
     carryOut: () => {},

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { EmulatedStore } from '../../../src/link/emulated-store.ts';
-import { MAX_LARGE_DOWNLOADS } from '../../../src/protocol/transfer/assemblies.ts';
+import { MAX_LARGE_DOWNLOADS } from '../../../src/protocol/transfer/slots.ts';
 import { SeededRandom } from '../../../src/random.ts';
 import { BLOCK_BYTES } from '../../../src/wire/limits.ts';
 import { content, DROP, line, NAME, ScriptedNetwork, star } from './scripted-network.ts';

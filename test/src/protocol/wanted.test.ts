@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { packWanted, unpackWanted } from '../../../src/protocol/transfer/wanted.ts';
+import { packWanted, unpackWanted } from '../../../src/protocol/transfer/unicast/wanted.ts';
 import { MAX_CHUNKS_PER_ROUND, MAX_RUNS } from '../../../src/wire/limits.ts';
 
 test('what is packed unpacks to the first of the missing chunks, and never to fewer than 64', () => {

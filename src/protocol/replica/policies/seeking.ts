@@ -12,12 +12,12 @@ const MAX_RESERVE = 3;
 const WORTH_KEEPING = 0.3;
 /** An asker so far off shows a hole that is worth leaving the others for. */
 const HOLE_HOPS = 4;
-/** The hops of requests that a volunteer must have brought to make up for an average number of turns. */
-const WEIGHT_OF_TURNS = 1.2;
+/** The hops of requests that a volunteer must have brought to make up for an average number of periods served. */
+const WEIGHT_OF_SERVICE = 1.2;
 /** With its askers no farther off than this on average, any move would make things worse. */
 const WELL_PLACED_HOPS = 1.25;
-/** It stays no longer once its holder has had so many turns more than the volunteers. */
-const EXTRA_TURNS = 3;
+/** A well-placed copy moves on once its holder has served this many periods more than the volunteers. */
+const EXTRA_PERIODS = 3;
 
 const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
@@ -59,14 +59,14 @@ function byPull({ routes }: PolicyCopy, volunteers: number[], { turns }: Choice)
     node,
     pull:
       routes.reduce((sum, route) => sum + (route[0] === node ? route.length : 0), 0) -
-      (WEIGHT_OF_TURNS * turns[index]!) / Math.max(1, meanOf(turns)),
+      (WEIGHT_OF_SERVICE * turns[index]!) / Math.max(1, meanOf(turns)),
   }));
   return pulls.sort((a, b) => b.pull - a.pull).map(({ node }) => node);
 }
 
-/** A well-placed copy stays, unless its holder has had more than its share of turns. */
+/** A well-placed copy stays, unless its holder has served more than its share of periods. */
 function shouldStay({ routes }: PolicyCopy, { turns, ownTurns }: Choice): boolean {
-  return meanOf(routes.map(({ length }) => length)) <= WELL_PLACED_HOPS && ownTurns <= meanOf(turns) + EXTRA_TURNS;
+  return meanOf(routes.map(({ length }) => length)) <= WELL_PLACED_HOPS && ownTurns <= meanOf(turns) + EXTRA_PERIODS;
 }
 
 /**

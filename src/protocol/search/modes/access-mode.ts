@@ -29,6 +29,10 @@ export interface AccessMode {
   needs?: 'position' | 'location-service';
   /** The attempt numbered `step`, from 0, or null when none is left. `bearing` is drawn once for each request. */
   plan(step: number, settings: SearchLimits, bearing: number): Attempt | null;
+  /** For a request that waits and asks again, the step after its narrow queries, and the last step. Else it repeats all. */
+  widestSteps?(settings: SearchLimits): [first: number, last: number];
+  /** Other askers note the query as demand, and one that is downloading the item offers its route. */
+  involvesAskers?: boolean;
   /** Why a receiver, replica or not, should take no part in a query. */
   screen?(query: Query, position: Point | null): DiscardReason | null;
   /** What a replica does with a query. It never forwards one. */

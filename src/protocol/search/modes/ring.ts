@@ -1,24 +1,12 @@
-import { type Duration, fromSeconds, MILLISECOND } from '../../../time.ts';
+import { fromSeconds } from '../../../time.ts';
+import { floodTimeout } from '../../links/timeouts.ts';
 import type { AccessMode, SearchLimits } from './access-mode.ts';
-
-/** A relay's longest hold-off, and as much again for the query and the offer to cross a busy hop. */
-const PER_HOP: Duration = 30 * MILLISECOND;
-const MARGIN: Duration = 20 * MILLISECOND;
 
 /** Each covers two to three times the area of the last. A ring that overshoots finds many replicas, which all offer. */
 const RINGS = [1, 2, 3, 5, 8, 13, 21];
 
-/** How long offers from up to so many hops away take to come back. */
-export function ringTimeout(hops: number): Duration {
-  return MARGIN + hops * PER_HOP;
-}
-
-export function wideningsOf({ maxHops }: Pick<SearchLimits, 'maxHops'>): number {
+function wideningsOf({ maxHops }: Pick<SearchLimits, 'maxHops'>): number {
   return RINGS.filter((hops) => hops < maxHops).length;
-}
-
-export function lastStepOf(limits: SearchLimits): number {
-  return wideningsOf(limits) + limits.attempts - 1;
 }
 
 /**
@@ -29,11 +17,13 @@ export const ring: AccessMode = {
   code: 5,
   plan(step, { maxHops, attempts, timeout }) {
     const widenings = wideningsOf({ maxHops });
-    if (step < widenings) return { maxHops: RINGS[step]!, timeout: ringTimeout(RINGS[step]!) };
+    if (step < widenings) return { maxHops: RINGS[step]!, timeout: floodTimeout(RINGS[step]!) };
     return step < widenings + attempts ? { maxHops, timeout: fromSeconds(timeout) } : null;
   },
+  widestSteps: (limits) => [wideningsOf(limits), wideningsOf(limits) + limits.attempts - 1],
+  involvesAskers: true,
   answer: () => 'offer',
 };
 
-/** Asks only those who hold the item. Nobody refers it on, and no user chooses it. */
-export const neighbours: AccessMode = { ...ring, code: 6 };
+/** A ring query that only holders answer. A download from afar sends it, to find a nearer holder. */
+export const neighbours: AccessMode = { ...ring, code: 6, involvesAskers: false };

@@ -42,7 +42,7 @@ export class Devices {
     const store = this.diskDelay === 0 ? disk : slowed(disk, later);
     const random = new SeededRandom(this.seed, 'node', ++this.#boots);
     const options = { id, settings: SETTINGS, random, store, firstSerial: this.#boots * 1e6, detailed: false };
-    const node = new DriftcastNode({ ...options, catalogue: true });
+    const node = new DriftcastNode(options);
     this.nodes[id] = node;
     this.#offsets[id] = below(random, 1e9) - this.now;
     disk.reopen();

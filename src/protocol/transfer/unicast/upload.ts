@@ -1,6 +1,6 @@
 /** One download, from the holder's side: its rounds of chunks, read a block at a time. */
-import type { Instant } from '../../time.ts';
-import type { Item, MessageOfKind, NodeId } from '../../wire/air.ts';
+import type { Instant } from '../../../time.ts';
+import type { MessageOfKind, NodeId } from '../../../wire/air.ts';
 import {
   BLOCK_BYTES,
   CHUNK_BYTES,
@@ -9,25 +9,18 @@ import {
   MAX_CHUNKS_PER_FETCH,
   PIECE_BYTES,
   QUARTER_BYTES,
-} from '../../wire/limits.ts';
-import { chunkCount } from '../ports/item.ts';
-import type { Ports } from '../ports/ports.ts';
-import type { Block } from '../ports/store.ts';
-import type { Budget, Sender } from './budget.ts';
+} from '../../../wire/limits.ts';
+import type { RecentRate } from '../../links/recent-rate.ts';
+import { chunkCount } from '../../ports/item.ts';
+import type { Ports } from '../../ports/ports.ts';
+import type { Block } from '../../ports/store.ts';
+import type { Budget, Sender } from '../budget.ts';
+import type { Source } from '../transport.ts';
 import { Pace } from './pace.ts';
 import type { Contender } from './turns.ts';
 import { unpackWanted } from './wanted.ts';
 
 type Fetch = MessageOfKind<'fetch'>;
-
-/** What is uploaded from. */
-export interface Source {
-  readonly item: Item;
-  /** Null if the block cannot be had. */
-  read(block: number, done: (block: Block | null) => void): void;
-  /** A round is about to be sent. */
-  accepted(): void;
-}
 
 interface Round {
   number: number;
@@ -37,7 +30,7 @@ interface Round {
   begun: number;
   firstAt: Instant;
   lastAt: Instant;
-  /** Whether it has all that the receiver still lacks. */
+  /** Whether the round has every chunk that the receiver still lacks. */
   isLast: boolean;
 }
 
@@ -87,6 +80,7 @@ export class Upload implements Sender, Contender {
   constructor(
     private readonly ports: Ports<'clock' | 'outbox'>,
     private readonly budget: Budget,
+    private readonly recentRate: RecentRate,
     fetch: Fetch,
     readonly source: Source,
     private readonly roundEnded: (upload: Upload, isOver: boolean) => void,
@@ -94,7 +88,7 @@ export class Upload implements Sender, Contender {
     this.fetch = fetch;
     this.isBackground = !fetch.isLoad;
     this.since = ports.clock.now;
-    this.pace = new Pace(fetch.route.length - 1, this.isBackground, budget.recentRate);
+    this.pace = new Pace(fetch.route.length - 1, this.isBackground, recentRate.at(ports.clock.now));
   }
 
   /** A fetch says afresh what is missing, so it ends what is left of the round before. */
@@ -163,7 +157,7 @@ export class Upload implements Sender, Contender {
   private judge({ number, chunks, sent, firstAt, lastAt }: Round, fetch: Fetch, wanted: number[]): void {
     const lost = wanted.filter((index) => index <= (chunks[sent - 1] ?? -1));
     const answersIt = fetch.round === number + 1 && sent === chunks.length && lost.at(-1) !== chunks.at(-1);
-    // What follows the last to arrive may still be on its way, unless that is all of it.
+    // Chunks after the last one received may be in flight, so they count as lost only if none arrived.
     let counted = sent;
     while (lost.length < counted && lost.at(-1) === chunks[counted - 1]) {
       lost.pop();
@@ -177,10 +171,10 @@ export class Upload implements Sender, Contender {
       took: fetch.took,
       tail: answersIt ? this.ports.clock.now - lastAt : null,
     });
-    if (!this.isBackground) this.budget.noteRate(this.pace.oneHopRate);
+    if (!this.isBackground) this.recentRate.note(this.ports.clock.now, this.pace.oneHopRate);
   }
 
-  /** Null if the block is not at hand yet. The next is read meanwhile. */
+  /** Null until the block has been read. The block after it is read ahead. */
   private blockFor(number: number): Block | null {
     const { blocks } = this;
     const isNew = blocks.keys().next().value !== number;

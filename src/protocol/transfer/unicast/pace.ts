@@ -1,13 +1,13 @@
 /**
  * Congestion control for one upload: the rate and length of its rounds.
  *
- * A round may add as much of a queue as others keep, which shares a link evenly with TCP; alone, it may add next to
+ * A round may add as much of a queue as other traffic keeps, so as to compete with TCP; alone, it may add next to
  * nothing. The rate is sought as in BIC TCP, by closing in on the one that last failed, since a chain of radios carries
  * far less just past its limit than just under it.
  */
-import { type Duration, MILLISECOND, SECOND } from '../../time.ts';
-import { CHUNK_BYTES, MAX_CHUNKS_PER_ROUND } from '../../wire/limits.ts';
-import { type Excess, HOPS_SHARING_THE_AIR, type RoundReport, RouteState } from './route-state.ts';
+import { type Duration, MILLISECOND, SECOND } from '../../../time.ts';
+import { CHUNK_BYTES, MAX_CHUNKS_PER_ROUND } from '../../../wire/limits.ts';
+import { type Excess, HOPS_SHARING_THE_AIR, type RoundReport, RouteState } from '../../links/route-state.ts';
 
 /** In bytes a second over one hop: a slow Wi-Fi link. */
 const FIRST_RATE = 500_000;
@@ -19,9 +19,9 @@ const SHORTEST_ROUND: Duration = 200 * MILLISECOND;
 const LONGEST_ROUND: Duration = SECOND;
 /** The part of the way to the failed rate that each good round goes. */
 const APPROACH = 1 / 3;
-/** It stops short of that by this share, since a rate may fail only now and then. */
+/** The approach stops short of the failed rate by this share, since a rate may fail only now and then. */
 const MARGIN = 0.05;
-/** Near that rate, steps start this small, and grow with each good round. */
+/** Near the failed rate, steps start this small, and grow with each good round. */
 const LEAST_STEP = 0.02;
 const STEP_GROWTH = 1.5;
 /** One bad round may be chance, so it leaves this much of the step. */
@@ -29,7 +29,7 @@ const STEP_KEPT = 0.4;
 /** A chain that carries less than this part of a round's rate has collapsed, and the steps then start smaller still. */
 const COLLAPSE = 0.92;
 const LEAST_STEP_AFTER_A_COLLAPSE = 0.0005;
-/** One round's queues are a rough measure of its share, so it gives up no more than this for fairness. */
+/** One round's queues are a rough measure of its share, so fairness cuts the rate to no less than this. */
 const FAIR_BACK_OFF = 0.8;
 /** Whatever the cause of the loss, no more than this is sent for each byte that arrives. */
 const MOST_SENT_PER_DELIVERED = 4;

@@ -1,21 +1,24 @@
 /** Which items may be put together at once. A user's download never waits for a copy that is only being moved. */
-import type { Item } from '../../wire/air.ts';
+import type { Item, NodeId } from '../../wire/air.ts';
 import { isLarge } from '../ports/item.ts';
-import type { Store } from '../ports/store.ts';
+import type { Ports } from '../ports/ports.ts';
+import type { Staged } from '../ports/store.ts';
 import { Assembly } from './assembly.ts';
+import type { Download, Transport } from './transport.ts';
 
 export const MAX_LARGE_DOWNLOADS = 6;
 export const MAX_SMALL_MOVES = 32;
 
-export class Assemblies {
+export class Slots {
   /** The large ones, by name. */
   private readonly forUser = new Map<string, Assembly>();
+  readonly live = new Map<string, { download: Download; item: Item; expiresAt: number }>();
   /** Each with the way to call it off. */
   private readonly moving = new Map<Assembly, () => void>();
 
   constructor(
-    private readonly store: Store,
-    private readonly countChanged: () => void,
+    private readonly ports: Ports<'self' | 'outbox' | 'store'>,
+    private readonly transport: Transport,
   ) {}
 
   get largeForUser(): number {
@@ -39,16 +42,29 @@ export class Assemblies {
   }
 
   openForUser(item: Item): Assembly {
-    const assembly = new Assembly(item, this.store);
+    const assembly = new Assembly(item, this.ports.store);
     if (isLarge(item)) this.forUser.set(item.name, assembly);
-    this.countChanged();
     return assembly;
   }
 
-  openForMove(item: Item, callOff: () => void): Assembly {
-    const assembly = new Assembly(item, this.store);
-    this.moving.set(assembly, callOff);
-    return assembly;
+  /** Fetches a copy for this node to hold, which is no load for the giver. There must be a slot for it. */
+  move(item: Item, route: NodeId[], done: (content: Staged | null) => void, isPassing = false): void {
+    const { self, outbox, store } = this.ports;
+    const serial = self.nextSerial();
+    const assembly = new Assembly(item, store);
+    const before = assembly.receivedBytes;
+    const end = (): void => {
+      download?.stop();
+      this.close(assembly);
+      const bytes = assembly.receivedBytes - before;
+      if (bytes > 0 && !isPassing) outbox.report({ event: 'moved', name: item.name, bytes });
+      done(assembly.complete ? assembly.content : null);
+    };
+    this.moving.set(assembly, end);
+    const download = assembly.complete
+      ? null
+      : this.transport.download({ serial, route, assembly, isLoad: false, done: end });
+    if (download === null) end();
   }
 
   /** Frees its place. The content of a complete one is the caller's to commit or discard. */
@@ -56,7 +72,6 @@ export class Assemblies {
     const { name } = assembly.item;
     if (this.forUser.get(name) === assembly) this.forUser.delete(name);
     this.moving.delete(assembly);
-    this.countChanged();
     if (!assembly.complete) assembly.draft?.close();
   }
 }

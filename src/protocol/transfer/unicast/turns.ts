@@ -2,12 +2,12 @@
  * Whose turn it is at a holder. Large downloads are served one at a time: together they would be no quicker, and each
  * one that ends makes another holder. The cheapest goes first, and waiting makes any of them cheaper.
  */
-import { type Duration, type Instant, SECOND } from '../../time.ts';
+import { type Duration, type Instant, SECOND } from '../../../time.ts';
 
-/** One who waits asks again at least this often, and loses the place after missing two such times. */
+/** An asker in line repeats its fetch at least this often, and loses its place after missing two repeats. */
 export const REMINDER: Duration = 3 * SECOND;
 export const FORGOTTEN_AFTER: Duration = 2.5 * REMINDER;
-/** A turn ends after this long if others wait, and sooner for one that would take a small part of the time. */
+/** A turn ends after this long if others wait, or at once for a download that costs under this share of it. */
 const LONGEST_TURN: Duration = 15 * SECOND;
 const SMALL_PART = 1 / 4;
 /** A wait this long halves the cost. */
@@ -32,7 +32,7 @@ export function firstInLine<Each extends Contender>(line: Iterable<Each>, now: I
   return first;
 }
 
-/** How many go before this one, with the one whose turn it is. */
+/** How many uploads go before the contender, counting the one whose turn it is. */
 export function placeOf(contender: Contender, line: Iterable<Contender>, now: Instant): number {
   let place = 1;
   for (const each of line) if (each !== contender && !isAhead(contender, each, now)) place++;

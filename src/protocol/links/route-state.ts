@@ -10,10 +10,10 @@ export const HOPS_SHARING_THE_AIR = 3;
 /** For each hop: what a round trip may take before any is known to have been quicker, and how much it may vary. */
 const ROUND_TRIP_PER_HOP: Duration = 4 * MILLISECOND;
 const JITTER_PER_HOP: Duration = 4 * MILLISECOND;
-/** A busy device delays rounds at any rate. So much of that is allowed for at most, and it fades with each round. */
+/** A busy device delays rounds however slowly they are sent. The allowance for that noise fades with each round. */
 const MOST_NOISE: Duration = 150 * MILLISECOND;
 const NOISE_FADES = 0.95;
-/** Loss past the radio's own is an overflow beyond this share. Where the queue is mostly others', so is the fault. */
+/** Loss beyond the radio's own means an overflow above this share, or above the second if others fill the queue. */
 const BEARABLE_LOSS = 0.02;
 const BEARABLE_LOSS_AMONG_OTHERS = 0.25;
 const SMOOTHING = 1 / 4;
@@ -22,13 +22,13 @@ export interface RoundReport {
   /** In chunks. */
   sent: number;
   lost: number;
-  /** Those of them in long runs, which a full buffer makes and a radio seldom does. */
+  /** The lost chunks that were in long runs, which a full buffer makes and a radio seldom does. */
   lostInBursts: number;
   /** From the first frame to the last, as they were sent. */
   span: Duration;
-  /** The same as they arrived. A released agent does not say. */
+  /** The same span as the frames arrived, if the receiver has told it. */
   took: Duration | undefined;
-  /** From the last frame to the next fetch. Null if the receiver did not send that in answer to it. */
+  /** From the last frame to the next fetch. Null if that fetch came after a timeout instead. */
   tail: Duration | null;
 }
 
@@ -48,7 +48,7 @@ export class RouteState {
   /** The share that is lost at any rate. */
   private radioLoss: number | null = null;
 
-  /** One that `yields` takes only what others leave: it counts their queue as its own. */
+  /** An upload that `yields` counts other traffic's queue as its own, and so takes only the capacity left over. */
   constructor(
     private readonly hops: number,
     private readonly yields: boolean,
@@ -64,7 +64,7 @@ export class RouteState {
     return this.noise + this.variation < JITTER_PER_HOP && (this.radioLoss ?? 0) < BEARABLE_LOSS;
   }
 
-  /** Null unless the round was too fast. What a `careful` one meets is unlikely to be its own doing, and is allowed for later. */
+  /** Null unless the round was too fast. A round `isCareful` at a rate known to fit, so its delay and loss are noise. */
   judge({ sent, lost, lostInBursts, span, took, tail }: RoundReport, isCareful: boolean): Excess | null {
     const jitter = JITTER_PER_HOP * Math.min(this.hops, HOPS_SHARING_THE_AIR);
     this.shortestTail = Math.min(this.shortestTail, tail ?? NEVER);

@@ -1,6 +1,6 @@
 /** Which chunks a fetch asks for: up to 64 by index, and then runs of further ones. */
-import type { MessageOfKind } from '../../wire/air.ts';
-import { MAX_CHUNKS_PER_FETCH, MAX_CHUNKS_PER_ROUND, MAX_RUNS } from '../../wire/limits.ts';
+import type { MessageOfKind } from '../../../wire/air.ts';
+import { MAX_CHUNKS_PER_FETCH, MAX_CHUNKS_PER_ROUND, MAX_RUNS } from '../../../wire/limits.ts';
 
 type Wanted = Pick<MessageOfKind<'fetch'>, 'chunks' | 'more'>;
 

@@ -1,17 +1,19 @@
 /** A holder's uploads: which are served at once, whose turn it is, and who is told to wait. */
-import { type Duration, MILLISECOND } from '../../time.ts';
-import type { MessageOfKind } from '../../wire/air.ts';
-import type { Timer } from '../ports/clock.ts';
-import { idOf } from '../ports/events.ts';
-import { chunkCount, tagOf } from '../ports/item.ts';
-import type { Ports } from '../ports/ports.ts';
-import type { Budget } from './budget.ts';
+import { type Duration, MILLISECOND } from '../../../time.ts';
+import type { MessageOfKind } from '../../../wire/air.ts';
+import { RecentRate } from '../../links/recent-rate.ts';
+import type { Timer } from '../../ports/clock.ts';
+import { idOf } from '../../ports/events.ts';
+import { chunkCount, tagOf } from '../../ports/item.ts';
+import type { Ports } from '../../ports/ports.ts';
+import type { Budget } from '../budget.ts';
+import type { Source } from '../transport.ts';
 import { FIRST_ROUND } from './pace.ts';
 import { FORGOTTEN_AFTER, firstInLine, mustGiveWay, placeOf } from './turns.ts';
-import { type Source, Upload } from './upload.ts';
+import { Upload } from './upload.ts';
 import { unpackWanted } from './wanted.ts';
 
-/** Those that take no turn: the few chunks of a small item or of a repair, and whatever a released agent asks for. */
+/** Uploads that need no turn: those of a few chunks, and those whose fetch has no `more`. */
 export const MAX_UPLOADS_AT_ONCE = 16;
 export const MAX_IN_LINE = 256;
 /** How long a turn is kept after a round, for the next fetch to come. */
@@ -20,10 +22,11 @@ const TURN_KEPT: Duration = 500 * MILLISECOND;
 type Fetch = MessageOfKind<'fetch'>;
 
 export class Uploads {
-  /** By request. One is remembered between its rounds for its pace, the least recently asked first. */
+  /** By request, the least recently asked first. An upload is kept between its rounds for the sake of its pace. */
   private readonly known = new Map<string, Upload>();
   private readonly atOnce = new Set<Upload>();
   private readonly line = new Set<Upload>();
+  private readonly recentRate = new RecentRate();
   private current: Upload | null = null;
   private timer: Timer | null = null;
 
@@ -48,12 +51,12 @@ export class Uploads {
     }
     const upload = this.uploadFor(fetch, source!);
     upload.asked(fetch, wanted);
-    // A fetch with no `more` is from a released agent, or came through one, and would not get a `wait`.
+    // Only `more` shows that the asker and every relay understand a `wait`.
     if (fetch.more !== undefined && wanted.length > FIRST_ROUND) {
       this.contend(upload);
       return;
     }
-    this.withdraw(upload);
+    this.deactivate(upload);
     if (this.atOnce.size < MAX_UPLOADS_AT_ONCE) {
       this.atOnce.add(upload);
       upload.startRound();
@@ -73,7 +76,9 @@ export class Uploads {
     if (!goesOn) this.forget(key);
     this.known.delete(key);
     this.forgetSilent();
-    const upload = goesOn ? earlier : new Upload(this.ports, this.budget, fetch, source, this.roundEnded);
+    const upload = goesOn
+      ? earlier
+      : new Upload(this.ports, this.budget, this.recentRate, fetch, source, this.roundEnded);
     this.known.set(key, upload);
     return upload;
   }
@@ -95,7 +100,7 @@ export class Uploads {
       this.giveTurn(upload);
       return;
     }
-    // Past the limit it has no place, but is still told that the item is here.
+    // An upload past the limit gets no place in line, but its `wait` still shows that the item is here.
     if (this.line.size < MAX_IN_LINE) this.line.add(upload);
     upload.tellToWait(placeOf(upload, this.line, clock.now));
   }
@@ -118,11 +123,11 @@ export class Uploads {
     this.timer = clock.after(isOver ? 0 : TURN_KEPT, () => {
       this.forgetSilent();
       upload.stop();
-      this.withdraw(upload);
+      this.deactivate(upload);
     });
   };
 
-  private withdraw(upload: Upload): void {
+  private deactivate(upload: Upload): void {
     this.atOnce.delete(upload);
     this.line.delete(upload);
     if (upload === this.current) this.giveTurn(firstInLine(this.line, this.ports.clock.now));
@@ -141,6 +146,6 @@ export class Uploads {
     if (upload === undefined) return;
     this.known.delete(key);
     upload.stop();
-    this.withdraw(upload);
+    this.deactivate(upload);
   }
 }
