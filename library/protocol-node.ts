@@ -21,7 +21,7 @@ export function decodeFrame(bytes: Uint8Array): Message | null {
   return { ...fields, origin: starter };
 }
 
-export interface NodeOptions extends Omit<InnerOptions, 'store' | 'profile'> {
+export interface NodeOptions extends Omit<InnerOptions, 'store' | 'profile' | 'date'> {
   store: Store;
 }
 
@@ -35,6 +35,10 @@ export class ProtocolNode extends DriftcastNode {
     super({ ...options, store: new BlockStore(options.store), profile: withoutCatalogue(profileOf(options.settings)) });
   }
 
+  override get store(): BlockStore {
+    return super.store as BlockStore;
+  }
+
   override takeOutputs(): readonly Output[] {
     const unreadable = new Set<string>();
     return super.takeOutputs().flatMap((output): Output | [] => {
@@ -43,7 +47,7 @@ export class ProtocolNode extends DriftcastNode {
         return { kind: 'event', event: { event: 'failed', request, age, reason: 'transfer-stalled', attempts } };
       }
       if (output.kind !== 'deliver') return output;
-      const data = output.data ?? (this.store as BlockStore).readPart(output.item, 0, output.item.size);
+      const data = output.data ?? this.store.readPart(output.item, 0, output.item.size);
       if (data === null) unreadable.add(output.request);
       return data === null ? [] : { ...output, data };
     });

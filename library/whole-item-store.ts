@@ -51,14 +51,18 @@ export class BlockStore implements port.Store {
 
   constructor(private readonly store: Store) {}
 
-  hasRoomFor(item: Item, freed = 0, borrowed = false): boolean {
-    if (!borrowed)
+  /** `true` stands for a download and `false` for a copy, as `ProtocolNode.store` was released. */
+  hasRoomFor(item: Item, freed = 0, wanted: port.Need | boolean = 'copy'): boolean {
+    const need = typeof wanted === 'string' ? wanted : wanted ? 'download' : 'copy';
+    if (need === 'own' && this.borrowed.has(item.name) && isIntact(item, this.borrowed.get(item.name)!)) return true;
+    if (need === 'copy' || need === 'own')
       return item.size <= MAX_BYTES_IN_MEMORY && this.store.hasRoomFor({ ...item, size: item.size - freed });
     const freeable = Math.min(
       freed,
       [...this.borrowed.values()].reduce((sum, data) => sum + data.length, 0),
     );
-    return this.bytesInMemory - freeable + item.size <= MAX_BYTES_IN_MEMORY;
+    // A draft takes all its memory when it is opened.
+    return this.bytesInMemory - freeable + (need === 'download' ? item.size : 0) <= MAX_BYTES_IN_MEMORY;
   }
 
   draft(item: Item): port.Draft {
@@ -87,10 +91,11 @@ export class BlockStore implements port.Store {
     };
   }
 
-  update(record: port.CopyRecord): void {
+  update(record: port.CopyRecord, done?: (isSaved: boolean) => void): void {
     const data = this.borrowed.get(record.item.name);
     if (data === undefined) this.store.update(record);
-    else if (!record.borrowed) this.save(record, data);
+    const isSaved = data === undefined || record.borrowed === true || this.save(record, data);
+    done?.(isSaved);
   }
 
   read(item: Item, block: number, done: (result: port.ReadResult) => void): void {

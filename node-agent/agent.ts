@@ -6,7 +6,7 @@ import type { FailureReason, ProtocolEvent } from '../src/protocol/ports/events.
 import { hasSameBytes } from '../src/protocol/ports/item.ts';
 import { MAX_NAMES } from '../src/protocol/ports/listings.ts';
 import type { Output } from '../src/protocol/ports/outbox.ts';
-import type { RequestOptions } from '../src/protocol/search/search.ts';
+import type { RequestOptions } from '../src/protocol/search/request.ts';
 import { LiveNode, monotonicNow } from '../src/system/live-node.ts';
 import { type Duration, type Instant, toSeconds } from '../src/time.ts';
 import type { Item } from '../src/wire/air.ts';
@@ -15,8 +15,10 @@ import { IdleMemory } from './idle-memory.ts';
 import { likelyCause } from './likely-cause.ts';
 import type { RadioStatus } from './radio/radio-status.ts';
 import type { AgentStatus, Listed, SpareStatus } from './status.ts';
+import { aged } from './store/catalogue-lines.ts';
 import type { DiskStore } from './store/disk-store.ts';
 import { NotStored } from './store/intake.ts';
+import { thisMoment } from './store/moment.ts';
 
 const SPARE_POLL_MS = 50;
 
@@ -52,7 +54,7 @@ export class Agent {
   constructor(private readonly parts: AgentParts) {
     this.now = parts.clock ?? monotonicNow;
     this.live = new LiveNode(
-      new DriftcastNode(parts),
+      new DriftcastNode({ ...parts, date: () => Date.now() }),
       (outputs) => {
         this.memory.noteActivity();
         for (const output of outputs) this.note(output);
@@ -66,9 +68,12 @@ export class Agent {
 
   /** Takes up the catalogue and the copies that are on disk. */
   restore(): void {
+    const { store } = this.parts;
+    const moment = thisMoment();
+    const entries = store.restoredEntries.splice(0).map((entry) => aged(entry, store.openedAt, moment));
     this.live.act((node, now) => {
-      node.restoreCatalogue(now, this.parts.store.restoredEntries.splice(0));
-      for (const record of this.parts.store.restored.splice(0)) node.restore(now, record);
+      node.restoreCatalogue(now, entries);
+      for (const record of store.restored.splice(0)) node.restore(now, record);
     });
   }
 
@@ -98,10 +103,12 @@ export class Agent {
     validFor: Duration | null,
   ): Promise<Item> {
     const { store } = this.parts;
-    const makeRoom = (bytes: number): boolean => this.ask((node, now) => node.makeRoom(now, name, bytes));
     await store.space.measure();
     await new Promise<void>((resolve) => this.live.act((node, now) => node.awaitRoom(now, name, size ?? 0, resolve)));
-    const content = await store.receive(name, source, size, makeRoom);
+    const content = await store.receive(name, source, size, {
+      couldFit: (bytes) => this.ask((node, now) => node.couldMakeRoom(now, name, bytes)),
+      fitBlock: (bytes) => this.ask((node, now) => node.makeRoom(now, name, bytes, 'block')),
+    });
     const { item, refusal } = await new Promise<OutputOf<'published'>>((resolve) => {
       this.live.act((node, now) => this.publications.set(node.publish(now, name, content, validFor), resolve));
     });
@@ -180,11 +187,12 @@ export class Agent {
     return wasHeld || wasBegun;
   }
 
-  /** Writes down where the timers stand, for the next start, and waits for the disk. */
+  /** Writes down where the timers and the catalogue's ages stand, for the next start, and waits for the disk. */
   async stop(): Promise<void> {
     const { store } = this.parts;
     this.live.stop();
     for (const { record } of this.live.node.copies(this.now())) store.update(record);
+    for (const entry of this.live.node.entries(this.now())) store.list(entry);
     await store.stop();
   }
 

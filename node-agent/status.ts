@@ -1,6 +1,6 @@
 /** The answer to `GET /v1/status`. Times are in seconds. See docs/api.md. */
 
-import type { Progress } from '../src/protocol/search/search.ts';
+import type { Progress } from '../src/protocol/search/request.ts';
 import type { Settings } from '../src/protocol/settings.ts';
 import type { RadioStatus } from './radio/radio-status.ts';
 import type { Replaced } from './store/replaced-files.ts';

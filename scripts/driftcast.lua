@@ -15,14 +15,14 @@ local LOCAL, ITEM = "from serial ", "name version size hash validFor? "
 local MESSAGES = {
   { "query", FLOODED .. "name version mode target? sector? position?" },
   { "reply", ROUTED .. "attempt " .. ITEM .. "data" },
-  { "offer", ROUTED .. "attempt " .. ITEM .. "listing+" },
+  { "offer", ROUTED .. "attempt " .. ITEM .. "listing+ dating+" },
   { "fetch", ROUTED .. "name version round isLoad chunks more+ tag+ took+" },
   { "chunk", ROUTED .. "name version round index left data" },
-  { "probe", LOCAL .. ITEM .. "listing+ spare+" },
+  { "probe", LOCAL .. ITEM .. "listing+ spare+ dating+" },
   { "volunteer", LOCAL .. "name version holds+ turns+" },
   { "handover", LOCAL .. ITEM .. "copy marked data? spare+ reserve+ onward+ storeFor+ load+" },
   { "verdict", LOCAL .. "name version verdict" },
-  { "notice", FLOODED .. ITEM .. "listing+" },
+  { "notice", FLOODED .. ITEM .. "listing+ dating+" },
   { "wait", ROUTED .. "round place" },
   { "cancel", ROUTED },
   { "piece", ROUTED .. "round quarter left data check+" },
@@ -33,7 +33,7 @@ local MESSAGES = {
   { "roll", FLOODED .. "publishers" },
   { "keeping", ROUTED .. "tags" },
   { "dismiss", ROUTED .. "tags" },
-  { "invite", LOCAL .. ITEM .. "invited listing+" },
+  { "invite", LOCAL .. ITEM .. "invited listing+ dating+" },
   { "call", FLOODED .. "name forDemand span" },
   { "echo", ROUTED },
 }
@@ -66,13 +66,15 @@ local RULES = {
   hash = { "bytes", 32, 32 }, data = { "bytes", 0, 1024 }, check = { "bytes", 16, 16 },
   depth = { "uint32", 0, 3 }, sum = { "bytes", 8, 8 }, sums = { "bytes", 128, 128 }, tags = { "bytes", 0, 1024 },
   listing = { "uint32", 0, 2 ^ 32 - 1, count = { 4, 12 } },
+  dating = { "uint64", 0, 2 ^ 53 - 1, count = { 2, 4 } },
   counts = { "uint32", 0, 2 ^ 32 - 1, count = { 16, 16 } },
   invited = { "uint32", 0, 2 ^ 32 - 1, count = { 1, 32 } },
   onward = { "uint32", 0, 2 ^ 32 - 1, count = { 0, 16 } },
   publishers = { "uint32", 0, 2 ^ 32 - 1, count = { 1, 64 } },
 }
--- The parts of a catalogue's entry, each under the rule of its name. A withdrawal's hash is nil.
-local ENTRY_PARTS, MAX_ENTRIES = { "name", "version", "size", "hash", "listing" }, 64
+-- The parts of a catalogue's entry, each under the rule of its name. A withdrawal's hash is nil, and the last
+-- part may be missing.
+local ENTRY_PARTS, MAX_ENTRIES = { "name", "version", "size", "hash", "listing", "dating" }, 64
 -- Where one kind has a rule of its own for a field.
 local OWN_RULES = { piece = { data = { "bytes", 1, 1280 } }, browse = { index = { "uint32", 0, 4095 } } }
 -- What is not in a message's list of fields: its header, what is derived from it, and the envelope.
@@ -214,11 +216,12 @@ end
 local function addEntries(tree, list)
   if list.type ~= "array" or #list.value > MAX_ENTRIES then refuse("entries is not a list of the right length") end
   for _, entry in ipairs(list.value) do
-    if entry.type ~= "array" or #entry.value < #ENTRY_PARTS then refuse("an entry lacks a part") end
+    if entry.type ~= "array" or #entry.value < #ENTRY_PARTS - 1 then refuse("an entry lacks a part") end
     local branch = tree:add(entry.range, "entry")
     for index, part in ipairs(ENTRY_PARTS) do
       local value = entry.value[index]
-      if part == "hash" and value.type == "nil" then branch:append_text(", withdrawn")
+      if value == nil then break
+      elseif part == "hash" and value.type == "nil" then branch:append_text(", withdrawn")
       else addByRule(branch, "entries." .. part, RULES[part], value) end
     end
   end

@@ -3,7 +3,7 @@ import { type IncomingMessage, request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Progress } from '../../src/protocol/search/search.ts';
+import type { Progress } from '../../src/protocol/search/request.ts';
 import { Failure, messageOf, UsageError } from '../../src/text/errors.ts';
 import type { AgentStatus, SpareStatus } from '../status.ts';
 import { DataFolder } from '../store/data-folder.ts';

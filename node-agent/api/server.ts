@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
 import { MAX_NAMES } from '../../src/protocol/ports/listings.ts';
-import type { RequestOptions } from '../../src/protocol/search/search.ts';
+import type { RequestOptions } from '../../src/protocol/search/request.ts';
 import { Failure, messageOf, UsageError } from '../../src/text/errors.ts';
 import { decimal } from '../../src/text/format.ts';
 import { type Duration, fromSeconds, toSeconds } from '../../src/time.ts';

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Progress } from '../../src/protocol/search/search.ts';
+import type { Progress } from '../../src/protocol/search/request.ts';
 import { Failure, messageOf, UsageError } from '../../src/text/errors.ts';
 import { byteSize, timeSpan } from '../../src/text/format.ts';
 import { printable } from '../../src/text/printable.ts';

@@ -1,5 +1,5 @@
 /** How a request stands, in words. */
-import type { Progress } from '../../src/protocol/search/search.ts';
+import type { Progress } from '../../src/protocol/search/request.ts';
 import { byteSize, counted, percent, timeSpan } from '../../src/text/format.ts';
 
 const REDRAW_MS = 200;

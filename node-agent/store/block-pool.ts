@@ -6,17 +6,17 @@ import type { ReadResult } from '../../src/protocol/ports/store.ts';
 import { BLOCK_BYTES } from '../../src/wire/limits.ts';
 
 /** An upload holds two. */
-const MAX_SPARE = 4;
+const MAX_FREE = 4;
 
 export class BlockPool {
-  private readonly spare: Buffer[] = [];
+  private readonly free: Buffer[] = [];
 
   /** Lends `read` a buffer until its block is released. One that never is goes the way of any garbage. */
   async lend(read: (buffer: Buffer) => Promise<ReadResult>): Promise<ReadResult> {
-    const buffer = this.spare.pop() ?? Buffer.allocUnsafeSlow(BLOCK_BYTES);
+    const buffer = this.free.pop() ?? Buffer.allocUnsafeSlow(BLOCK_BYTES);
     let isLent = true;
     const release = (): void => {
-      if (isLent && this.spare.length < MAX_SPARE) this.spare.push(buffer);
+      if (isLent && this.free.length < MAX_FREE) this.free.push(buffer);
       isLent = false;
     };
     const result = await read(buffer);

@@ -5,13 +5,13 @@ import { join } from 'node:path';
 import type { Logger } from 'pino';
 import type { EntryRecord } from '../../src/protocol/ports/listings.ts';
 import { codeOf, Failure, messageOf } from '../../src/text/errors.ts';
-import { replaceFile, syncFolder } from './atomic-file.ts';
+import { NotSynced, replaceFile, syncFolder } from './atomic-file.ts';
 import { isPassing, patiently, writeAt } from './blocks.ts';
-import { CatalogueReader, HEADING, linesOf, MAX_LINE_BYTES } from './catalogue-lines.ts';
-import { thisMoment } from './moment.ts';
+import { aged, CatalogueReader, HEADING, linesOf, MAX_LINE_BYTES } from './catalogue-lines.ts';
+import { type Moment, thisMoment } from './moment.ts';
 import { Queue } from './queue.ts';
 
-/** Entries that nobody here waits for are gathered for so long, to spare a flash card. */
+/** Entries that nobody here waits for are gathered for so long, to save wear on a flash card. */
 const GATHERING_MS = 1000;
 const RETRY_MS = 10_000;
 /** The file is rewritten when it has this many entries more than twice those of the last rewriting. */
@@ -19,10 +19,15 @@ export const SLACK_ENTRIES = 4096;
 export const MAX_FILE_BYTES = 256 * 1024 ** 2;
 const PARTIAL_FILE = /^catalogue\.log\.\d+\.partial$/;
 
+interface Listed {
+  entry: EntryRecord;
+  at: Moment;
+}
+
 export class CatalogueFile {
   private readonly path: string;
   /** An entry stays here until it is synced. */
-  private readonly unsaved = new Map<string, EntryRecord>();
+  private readonly unsaved = new Map<string, Listed>();
   private readonly writing = new Queue();
   private timer: NodeJS.Timeout | undefined;
   /** Of the whole lines; 0 if the file has to be written afresh. */
@@ -39,8 +44,9 @@ export class CatalogueFile {
     this.path = join(dataFolder, 'catalogue.log');
   }
 
-  async load(): Promise<EntryRecord[]> {
-    const read = await patiently(() => this.read()).catch((error: unknown) => {
+  /** The entries' ages are those at the moment given. */
+  async load(now = thisMoment()): Promise<EntryRecord[]> {
+    const read = await patiently(() => this.read(now)).catch((error: unknown) => {
       throw new Failure(`cannot read ${this.path}: ${messageOf(error)}. Nothing has been changed; start again.`);
     });
     if (read.isLaterFormat)
@@ -57,7 +63,7 @@ export class CatalogueFile {
   }
 
   list(entry: EntryRecord): void {
-    this.unsaved.set(entry.item.name, entry);
+    this.unsaved.set(entry.item.name, { entry, at: thisMoment() });
     this.saveIn(GATHERING_MS);
   }
 
@@ -92,14 +98,17 @@ export class CatalogueFile {
       throw error;
     }
     this.isFailing = false;
-    for (const entry of batch) if (this.unsaved.get(entry.item.name) === entry) this.unsaved.delete(entry.item.name);
+    for (const listed of batch) {
+      const { name } = listed.entry.item;
+      if (this.unsaved.get(name) === listed) this.unsaved.delete(name);
+    }
     if (this.count < this.rewriteAt) return;
     // If there is no room for a second file, appending goes on, and it is tried again later.
     this.rewriteAt = this.count + SLACK_ENTRIES;
     await this.rewrite().catch((error: unknown) => this.complain(error));
   }
 
-  private async append(batch: EntryRecord[]): Promise<void> {
+  private async append(batch: Listed[]): Promise<void> {
     const file = await open(this.path, 'r+').catch((error: unknown) => {
       if (codeOf(error) === 'ENOENT') this.length = 0;
       throw error;
@@ -107,7 +116,9 @@ export class CatalogueFile {
     try {
       let { length } = this;
       await file.truncate(length);
-      for (const line of linesOf(batch, thisMoment())) {
+      const now = thisMoment();
+      const entries = batch.map(({ entry, at }) => aged(entry, at, now));
+      for (const line of linesOf(entries, now)) {
         await writeAt(file, line, length);
         length += line.length;
       }
@@ -132,7 +143,11 @@ export class CatalogueFile {
       }
     }
     if (isDamaged) await this.setAside(entries.size > 0);
-    await replaceFile(this.path, content());
+    await replaceFile(this.path, content()).catch((error: unknown) => {
+      // The file is the new one then, and appending at the old length would damage it.
+      if (error instanceof NotSynced) this.length = 0;
+      throw error;
+    });
     this.length = length;
     this.count = entries.size;
     this.rewriteAt = 2 * entries.size + SLACK_ENTRIES;

@@ -1,37 +1,75 @@
 /** The text of the catalogue's file: a heading, then checked lines of entries. See docs/data-folder.md. */
 import { createHash } from 'node:crypto';
-import { type EntryRecord, MAX_NAMES } from '../../src/protocol/ports/listings.ts';
+import { type EntryRecord, MAX_NAMES, MAX_RIVALS } from '../../src/protocol/ports/listings.ts';
+import { type Duration, MILLISECOND } from '../../src/time.ts';
 import { ITEM_FIELDS } from '../../src/wire/air.ts';
 import { HASH_BYTES, MAX_SUPERSEDED } from '../../src/wire/limits.ts';
-import { list, natural, nullable, record, tuple, uint32 } from '../../src/wire/shape.ts';
-import { leastTimeSince, type Moment, stampIn } from './moment.ts';
+import { appended, type Checked, list, natural, nullable, record, tuple, uint32 } from '../../src/wire/shape.ts';
+import { isSameBoot, leastTimeSince, type Moment, type Stamp, stampIn } from './moment.ts';
 import { isSha256 } from './record-file.ts';
 
 const FORMAT = 1;
 export const HEADING = `driftcast catalogue ${FORMAT}\n`;
 export const ENTRIES_PER_LINE = 128;
-/** Twice what a line of the longest names takes. */
+/** A line of the longest names, each with all its rivals, still fits. */
 export const MAX_LINE_BYTES = 256 * 1024;
 const CHECK_DIGITS = 16;
 const NEWLINE = 10;
 const NO_HASH = new Uint8Array(HASH_BYTES);
 
+/** The system counts its uptime in steps, so a difference of two readings may be short by this much. */
+const UPTIME_STEP: Duration = 20 * MILLISECOND;
+
+/** The date and the greatest age are missing from lines that an earlier release wrote. */
+const FIELDS = [
+  natural,
+  ITEM_FIELDS.size,
+  nullable(isSha256),
+  uint32,
+  uint32,
+  list(uint32, 0, MAX_SUPERSEDED),
+  natural,
+  appended(natural),
+  appended(nullable(natural)),
+] as const;
+const isFields = tuple(...FIELDS);
 const isBatch = record({
-  entries: list(
-    tuple(
-      ITEM_FIELDS.name,
-      natural,
-      ITEM_FIELDS.size,
-      nullable(isSha256),
-      uint32,
-      uint32,
-      list(uint32, 0, MAX_SUPERSEDED),
-      natural,
-    ),
-    1,
-    ENTRIES_PER_LINE,
-  ),
+  entries: list(tuple(ITEM_FIELDS.name, ...FIELDS, appended(list(isFields, 0, MAX_RIVALS))), 1, ENTRIES_PER_LINE),
 });
+
+/** The entry with its ages as they stand `now`. Within one boot the time since `then` is known, and else only its least. */
+export function aged({ age, maxAge, rivals, ...entry }: EntryRecord, then: Stamp, now: Stamp): EntryRecord {
+  const away = leastTimeSince(then, now);
+  return {
+    ...entry,
+    age: age + away,
+    maxAge: maxAge !== undefined && isSameBoot(then, now) ? maxAge + away + UPTIME_STEP : undefined,
+    rivals: rivals?.map((rival) => aged(rival, then, now)),
+  };
+}
+
+function fieldsOf({ item, withdrawn, id, publisher, supersedes, age, date = 0, maxAge }: EntryRecord): unknown[] {
+  const sha256 = withdrawn ? null : Buffer.from(item.hash).toString('hex');
+  // Another node may claim any age, and a number that is not a natural one would spoil the whole line.
+  const whole = (value: number): number => Math.min(Number.MAX_SAFE_INTEGER, Math.max(0, Math.floor(value)));
+  return [
+    item.version,
+    item.size,
+    sha256,
+    id,
+    publisher,
+    supersedes,
+    whole(age),
+    date,
+    maxAge === undefined ? null : whole(maxAge),
+  ];
+}
+
+function recordOf(name: string, fields: Checked<typeof isFields>): EntryRecord {
+  const [version, size, sha256, id, publisher, supersedes, age, date, maxAge] = fields;
+  const item = { name, version, size, hash: sha256 === null ? NO_HASH : Buffer.from(sha256, 'hex') };
+  return { item, withdrawn: sha256 === null, id, publisher, supersedes, age, date, maxAge: maxAge ?? undefined };
+}
 
 function checkOf(json: string | Buffer): string {
   return createHash('sha256').update(json).digest('hex').slice(0, CHECK_DIGITS);
@@ -42,10 +80,7 @@ export function* linesOf(records: EntryRecord[], { boot, uptime }: Moment): Iter
   for (let from = 0; from < records.length; from += ENTRIES_PER_LINE) {
     const entries = records
       .slice(from, from + ENTRIES_PER_LINE)
-      .map(({ item: { name, version, size, hash }, withdrawn, id, publisher, supersedes, age }) => {
-        const sha256 = withdrawn ? null : Buffer.from(hash).toString('hex');
-        return [name, version, size, sha256, id, publisher, supersedes, Math.max(0, Math.floor(age))];
-      });
+      .map((entry) => [entry.item.name, ...fieldsOf(entry), (entry.rivals ?? []).map(fieldsOf)]);
     const json = JSON.stringify({ boot, uptime, entries });
     yield Buffer.from(`${checkOf(json)} ${json}\n`);
   }
@@ -95,11 +130,12 @@ export class CatalogueReader {
       return false;
     }
     if (!isBatch(batch)) return false;
-    const away = leastTimeSince(stampIn(batch as object), this.now);
-    for (const [name, version, size, sha256, id, publisher, supersedes, age] of batch.entries) {
+    const stamp = stampIn(batch as object);
+    for (const [name, ...fields] of batch.entries) {
       if (this.entries.size >= MAX_NAMES && !this.entries.has(name)) return false;
-      const item = { name, version, size, hash: sha256 === null ? NO_HASH : Buffer.from(sha256, 'hex') };
-      this.entries.set(name, { item, withdrawn: sha256 === null, id, publisher, supersedes, age: age + away });
+      const rivals = fields[FIELDS.length]?.map((rival) => recordOf(name, rival));
+      const entry = recordOf(name, fields.slice(0, FIELDS.length) as Checked<typeof isFields>);
+      this.entries.set(name, aged({ ...entry, rivals }, stamp, this.now));
       this.count++;
     }
     return true;

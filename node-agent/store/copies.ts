@@ -84,7 +84,7 @@ export class Copies {
     } else if (old?.record.pinned && !record.pinned) {
       throw new Error('the name has a pinned copy here');
     }
-    await this.files.install(record, from, checks, this.recordOf(name)?.item);
+    await this.files.install(record, from, checks, this.recordOf(name));
     this.enter(record);
   }
 
@@ -94,16 +94,16 @@ export class Copies {
     void this.queues.run(name, () => {
       const entry = this.entryOf(record.item);
       if (entry === undefined) return;
-      if (entry.changedAt === null) void this.rewriting.run(() => this.queues.run(name, () => this.rewrite(entry)));
+      void this.rewriting.run(() => this.queues.run(name, () => this.rewrite(entry)));
       Object.assign(entry, { record, changedAt });
     });
   }
 
-  /** Writes a changed record ahead of its turn. */
-  saved(name: string): Promise<void> {
+  /** Writes a changed record ahead of its place in the queue. Resolves with the error if that fails, or else null. */
+  saved(name: string): Promise<unknown> {
     return this.queues.run(name, () => {
       const entry = this.entries.get(name);
-      return entry && this.rewrite(entry);
+      return entry === undefined ? null : this.rewrite(entry);
     });
   }
 
@@ -216,14 +216,19 @@ export class Copies {
     }
   }
 
-  private async rewrite(entry: Entry): Promise<void> {
+  /** A record that could not be written stays marked as changed, so that the next `saved` tries again. */
+  private async rewrite(entry: Entry): Promise<unknown> {
     const { record, changedAt } = entry;
     const { name } = record.item;
-    entry.changedAt = null;
-    if (changedAt === null || this.entries.get(name) !== entry) return;
-    await this.files
-      .writeRecord(record, changedAt)
-      .catch((error: unknown) => this.logger.warn({ name }, `cannot save a copy's timers: ${messageOf(error)}`));
+    if (changedAt === null || this.entries.get(name) !== entry) return null;
+    try {
+      await this.files.writeRecord(record, changedAt);
+      entry.changedAt = null;
+      return null;
+    } catch (error) {
+      this.logger.warn({ name }, `cannot save a copy's record: ${messageOf(error)}`);
+      return error;
+    }
   }
 
   private entryOf(item: Named): Entry | undefined {

@@ -11,7 +11,7 @@ import type { CopyRecord } from '../../src/protocol/ports/store.ts';
 import { Failure, messageOf } from '../../src/text/errors.ts';
 import type { Item } from '../../src/wire/air.ts';
 import { BLOCK_BYTES, CHECK_BYTES } from '../../src/wire/limits.ts';
-import { PARTIAL_SUFFIX, replaceFile, syncFolder } from './atomic-file.ts';
+import { NotSynced, PARTIAL_SUFFIX, replaceFile, syncFolder } from './atomic-file.ts';
 import { isPassing, provesDamage, readBlock } from './blocks.ts';
 import { checkAt, emptyChecks, encodeChecks, type Named, needsChecksFile, readChecksFile } from './checks-file.ts';
 import { type Moment, thisMoment } from './moment.ts';
@@ -53,7 +53,7 @@ export class CopyFiles {
   async load(
     claim: (strayOf: (item: Named) => string | undefined) => Promise<void>,
   ): Promise<{ records: CopyRecord[]; unchecked: CopyRecord[] }> {
-    await mkdir(this.folder, { recursive: true, mode: 0o700 });
+    if (await mkdir(this.folder, { recursive: true, mode: 0o700 })) await syncFolder(this.dataFolder);
     const files = new Set((await readdir(this.folder)).filter((file) => OWN_FILE.test(file)));
     const records: CopyRecord[] = [];
     for (const file of files) {
@@ -98,9 +98,9 @@ export class CopyFiles {
   }
 
   /** Makes a copy of content that is safe at `from`. If it throws, the name's copy is still `old`. */
-  async install(record: CopyRecord, from: string, checks: Buffer, old: Named | undefined): Promise<void> {
+  async install(record: CopyRecord, from: string, checks: Buffer, old: CopyRecord | undefined): Promise<void> {
     const { item } = record;
-    const isSameFile = old !== undefined && hasSameBytes(old, item);
+    const isSameFile = old !== undefined && hasSameBytes(old.item, item);
     if (this.isStuck(item.name)) throw new Error(STUCK);
     let isMoved = false;
     try {
@@ -110,12 +110,15 @@ export class CopyFiles {
       await syncFolder(this.folder);
       await this.writeRecord(record, thisMoment());
     } catch (error) {
+      // The new record must not outlive its content. If it cannot be taken back, both stay.
+      if (error instanceof NotSynced && error.path === this.recordPathOf(item))
+        await this.restoreRecord(item, old).catch(() => Promise.reject(error));
       if (isSameFile) throw error;
       if (isMoved) await rename(this.pathOf(item, 'data'), from).catch(() => {});
       await this.discard(this.pathOf(item, 'checks'));
       throw error;
     }
-    if (old !== undefined && !isSameFile) await this.discardContent(old);
+    if (old !== undefined && !isSameFile) await this.discardContent(old.item);
   }
 
   writeRecord(record: CopyRecord, savedAt: Moment): Promise<void> {
@@ -156,6 +159,13 @@ export class CopyFiles {
   /** What cannot be read may be someone's only copy, so it is moved and never deleted. */
   setAside({ name }: Named, error: unknown): Promise<void> {
     return this.setStemAside(stemOf(name), error, name);
+  }
+
+  private async restoreRecord(item: Named, old: CopyRecord | undefined): Promise<void> {
+    if (old === undefined) return rm(this.recordPathOf(item));
+    await this.writeRecord(old, thisMoment()).catch((error: unknown) => {
+      if (!(error instanceof NotSynced)) throw error;
+    });
   }
 
   private async makeChecks(item: Named, signal: AbortSignal): Promise<Buffer> {

@@ -4,14 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDiskFull } from './blocks.ts';
 
 /** What copies held for others leave free: this share of the disk, up to so many bytes. */
-const SPARED_SHARE = 0.05;
-const MOST_SPARED_BYTES = 1024 ** 3;
+const HEADROOM_SHARE = 0.05;
+const MOST_HEADROOM_BYTES = 1024 ** 3;
 const FRESH_MS = 500;
 /** A deletion may be queued behind the very write that waits for it. */
 const LONGEST_DELETION_MS = 10_000;
 
 export class DiskSpace {
-  sparedBytes = 0;
+  headroomBytes = 0;
   private measured = Number.POSITIVE_INFINITY;
   private measuredAt = 0;
   private written = 0;
@@ -33,7 +33,7 @@ export class DiskSpace {
     const disk = await statfs(this.folder).catch(() => null);
     if (disk === null || disk.blocks === 0) return;
     this.measured = disk.bavail * disk.bsize + written;
-    this.sparedBytes = Math.min(MOST_SPARED_BYTES, Math.round(SPARED_SHARE * disk.blocks * disk.bsize));
+    this.headroomBytes = Math.min(MOST_HEADROOM_BYTES, Math.round(HEADROOM_SHARE * disk.blocks * disk.bsize));
   }
 
   /** The room for a write may be that of a file which is still being deleted. */

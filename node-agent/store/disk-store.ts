@@ -3,23 +3,35 @@ import { join } from 'node:path';
 import type { Logger } from 'pino';
 import { blockCount, checkOf, hasSameBytes } from '../../src/protocol/ports/item.ts';
 import type { EntryRecord } from '../../src/protocol/ports/listings.ts';
-import type { CommitResult, CopyRecord, Draft, ReadResult, Staged, Store } from '../../src/protocol/ports/store.ts';
+import type {
+  CommitResult,
+  CopyRecord,
+  Draft,
+  Need,
+  ReadResult,
+  Staged,
+  Store,
+} from '../../src/protocol/ports/store.ts';
 import { messageOf } from '../../src/text/errors.ts';
 import { byteSize } from '../../src/text/format.ts';
 import type { Item } from '../../src/wire/air.ts';
 import { BLOCK_BYTES, CHECK_BYTES } from '../../src/wire/limits.ts';
 import { isDiskFull } from './blocks.ts';
 import { CatalogueFile } from './catalogue-file.ts';
+import type { Named } from './checks-file.ts';
 import { Copies } from './copies.ts';
 import { CopyFiles, STUCK } from './copy-files.ts';
 import { DiskSpace } from './disk-space.ts';
 import type { DraftFile } from './draft-file.ts';
 import { Drafts } from './drafts.ts';
 import { NotStored, receive } from './intake.ts';
+import { thisMoment } from './moment.ts';
 import { ReplacedFiles } from './replaced-files.ts';
 import { Room } from './room.ts';
 
 const UPKEEP_MS = 10_000;
+/** A stalled download may be about to resume, so for this long its blocks stay even if they exceed the quota. */
+const RESUMABLE_MS = 300_000;
 const COMMIT_PATIENCE_MS = 3000;
 const REFUSALS_REMEMBERED = 256;
 
@@ -27,12 +39,19 @@ function causeOf(error: unknown): string {
   return isDiskFull(error) ? 'the disk of the data folder has no space left. Free some.' : messageOf(error);
 }
 
+/** How a publication gets its room from the copies held for others. Each method is given the size so far. */
+export interface Eviction {
+  couldFit(size: number): boolean;
+  fitBlock(size: number): void;
+}
+
 export class DiskStore implements Store {
   /** How a callback that comes later gets into the node. */
   resume: (callback: () => void) => void = (callback) => callback();
   /** The copies that were on the disk at the start. */
   restored: CopyRecord[] = [];
-  /** The catalogue as it was on the disk at the start. */
+  readonly openedAt = thisMoment();
+  /** The catalogue as it was on the disk, with its ages at `openedAt`. */
   restoredEntries: EntryRecord[] = [];
   /** Gets a copy that could not be read at the start, and now can. */
   restoreLate: (record: CopyRecord) => void = (record) => this.restored.push(record);
@@ -42,7 +61,6 @@ export class DiskStore implements Store {
   readonly drafts: Drafts;
   readonly copies: Copies;
   readonly room: Room;
-  private readonly publications = new Set<DraftFile>();
   private readonly refusals = new Map<string, string>();
   private upkeep: NodeJS.Timeout | undefined;
 
@@ -61,12 +79,13 @@ export class DiskStore implements Store {
 
   static async open(dataFolder: string, quotaBytes: number, logger: Logger): Promise<DiskStore> {
     const store = new DiskStore(dataFolder, quotaBytes, logger);
-    store.restoredEntries = await store.catalogue.load();
+    store.restoredEntries = await store.catalogue.load(store.openedAt);
     await store.replaced.load();
     store.restored = await store.copies.load();
     await store.space.measure();
     store.upkeep = setInterval(() => {
       store.drafts.expire();
+      store.room.trimDrafts(Date.now() - RESUMABLE_MS);
       void store.retry();
       void store.space.measure();
     }, UPKEEP_MS).unref();
@@ -95,15 +114,15 @@ export class DiskStore implements Store {
     return this.refusals.get(name) ?? "the agent's log says why";
   }
 
-  hasRoomFor({ name, size }: Pick<Item, 'name' | 'size'>, freed = 0, borrowed = false): boolean {
-    const isForUser = borrowed || [...this.publications].some(({ item }) => item.name === name);
-    const shortage = this.copies.files.isStuck(name) ? STUCK : this.room.shortage(name, size, freed, isForUser);
+  hasRoomFor(item: Named, freed = 0, need: Need = 'copy'): boolean {
+    const { name } = item;
+    const shortage = this.copies.files.isStuck(name) ? STUCK : this.room.shortage(item, freed, need);
     if (shortage !== null) this.noteRefusal(name, shortage);
     return shortage === null;
   }
 
-  draft(item: Item): Draft {
-    const file = this.begin(item);
+  draft(item: Item, isDownload = false): Draft {
+    const file = this.begin(item, isDownload);
     return {
       ...this.staged(file),
       has: (index) => file.has(index),
@@ -141,41 +160,48 @@ export class DiskStore implements Store {
   }
 
   /**
-   * Stages a publication as it arrives. `size` is null if it is not known. `makeRoom` is asked for the bytes before
-   * they are taken. Throws `NotStored`, or what the source throws.
+   * Stages a publication as it arrives. `size` is null if it is not known. Nothing is evicted for bytes that have not
+   * come. Throws `NotStored`, or what the source throws.
    */
   async receive(
     name: string,
     source: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
     size: number | null,
-    makeRoom: (bytes: number) => boolean,
+    eviction: Eviction,
   ): Promise<Staged> {
     await this.space.measure();
     const file = this.drafts.beginPublication(name);
     const reserve = (total: number): void => {
-      if (!makeRoom(total - file.item.size)) {
+      if (!eviction.couldFit(total)) {
         const sofar = size === null && total > 0 ? `after ${byteSize(file.item.size)}, ` : '';
         throw new NotStored(sofar + this.refusalOf(name));
       }
       file.item.size = total;
       this.room.trimDrafts();
     };
-    this.publications.add(file);
     try {
       reserve(size ?? 0);
-      await receive(source, file, reserve);
+      await receive(source, file, (total) => {
+        if (total > file.item.size) reserve(total);
+        eviction.fitBlock(total);
+      });
       return this.staged(file);
     } catch (error) {
       const isOwn = error === file.failure;
       this.drafts.discard(file);
       throw isOwn ? new NotStored(this.refuse(name, error)) : error;
-    } finally {
-      this.publications.delete(file);
     }
   }
 
-  update(record: CopyRecord): void {
+  update(record: CopyRecord, done?: (isSaved: boolean) => void): void {
+    const { name } = record.item;
     this.copies.update(record);
+    if (done === undefined) return;
+    void this.copies.saved(name).then((failure) => {
+      if (failure !== null) this.refuse(name, failure);
+      const isSaved = failure === null && this.copies.recordOf(name) !== undefined;
+      this.later(() => done(isSaved));
+    });
   }
 
   read(item: Item, block: number, done: (result: ReadResult) => void): void {
@@ -200,17 +226,18 @@ export class DiskStore implements Store {
    */
   async remember(name: string, item: Item | null): Promise<void> {
     // This also waits for a deletion, which may make the room.
-    await this.copies.saved(name);
+    const failure = await this.copies.saved(name);
     await this.catalogue.saved(name).catch((error: unknown) => {
       const held = this.copies.recordOf(name)?.item;
-      if (item === null || held?.version !== item.version || !hasSameBytes(held, item))
+      if (item === null || failure !== null || held?.version !== item.version || !hasSameBytes(held, item))
         throw new NotStored(`the catalogue cannot be written: ${causeOf(error)}`);
     });
   }
 
-  private begin(item: Item): DraftFile {
+  private begin(item: Item, isDownload = false): DraftFile {
     const file = this.drafts.begin(item);
-    this.room.trimDrafts();
+    file.isDownload = isDownload;
+    this.room.trimDrafts(isDownload ? Date.now() - RESUMABLE_MS : undefined);
     return file;
   }
 

@@ -24,6 +24,8 @@ export class DraftFile {
   writtenBytes = 0;
   /** Why a block could not be written. */
   failure: unknown = null;
+  /** A user's download is outside the quota. */
+  isDownload = false;
   private isActive = false;
   private readonly queue = new Queue();
   private readonly waiting = new Set<number>();
@@ -55,6 +57,10 @@ export class DraftFile {
 
   get isEmpty(): boolean {
     return this.writtenBytes === 0 && this.waiting.size === 0;
+  }
+
+  get waitingBytes(): number {
+    return this.waiting.size * BLOCK_BYTES;
   }
 
   /** Of the blocks from the first that have been written. */

@@ -104,9 +104,9 @@ export class Drafts {
   }
 
   /** Deletes closed drafts, oldest first, for as long as room is short. */
-  giveWay(isShort: () => boolean): void {
-    for (const name of this.closed.keys()) {
-      if (!isShort()) return;
+  giveWay(isShort: (closedAt: number) => boolean): void {
+    for (const [name, { expiresAt }] of this.closed) {
+      if (!isShort(expiresAt - DRAFT_LIFETIME_MS)) return;
       this.forget(name);
     }
   }

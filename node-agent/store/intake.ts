@@ -6,16 +6,16 @@ import type { DraftFile } from './draft-file.ts';
 export class NotStored extends Error {}
 export class TooLarge extends Error {}
 
-/** Leaves the size and the hash in the draft's item. `reserve` is told when the size outgrows the draft's. */
+/** Leaves the size and the hash in the draft's item. `beforeBlock` is told the size so far. */
 export async function receive(
   source: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   file: DraftFile,
-  reserve: (total: number) => void,
+  beforeBlock: (total: number) => void,
 ): Promise<void> {
   const buffer = Buffer.allocUnsafeSlow(BLOCK_BYTES);
   let [blocks, filled, size] = [0, 0, 0];
   const write = async (): Promise<void> => {
-    if (size > file.item.size) reserve(size);
+    beforeBlock(size);
     const data = buffer.subarray(0, filled);
     await file.put(blocks++, { data, check: checkOf(data) });
     if (file.failure !== null) throw file.failure;

@@ -13,7 +13,7 @@ export interface Moment {
   uptime: number;
 }
 
-type Stamp = Pick<Moment, 'boot' | 'uptime'>;
+export type Stamp = Pick<Moment, 'boot' | 'uptime'>;
 
 let boot: string | null = null;
 
@@ -29,7 +29,7 @@ export function stampIn({ boot, uptime }: { boot?: unknown; uptime?: unknown }):
   return text(64)(boot) && natural(uptime) ? { boot, uptime } : { boot: null, uptime: 0 };
 }
 
-function isSameBoot(then: Stamp, now: Stamp): boolean {
+export function isSameBoot(then: Stamp, now: Stamp): boolean {
   return then.boot !== null && then.boot === now.boot && then.uptime <= now.uptime;
 }
 

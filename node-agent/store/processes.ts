@@ -1,5 +1,4 @@
 /** Tells a process from a later one that has been given its pid. */
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf } from '../../src/text/errors.ts';
@@ -20,13 +19,9 @@ export function startMarkOf(pid: number): string | null {
 }
 
 function outputOf(program: string, ...words: string[]): string {
-  return execFileSync(program, words, {
-    encoding: 'utf8',
-    env: { ...process.env, LC_ALL: 'C', TZ: 'UTC0' },
-    stdio: ['ignore', 'pipe', 'ignore'],
-    timeout: LOOKUP_TIMEOUT_MS,
-    windowsHide: true,
-  }).trim();
+  // The bundle holds execa, and runs it only at this `require`, which no command on Linux reaches.
+  const { execaSync } = require('execa') as typeof import('execa');
+  return execaSync(program, words, { env: { LC_ALL: 'C', TZ: 'UTC0' }, timeout: LOOKUP_TIMEOUT_MS }).stdout.trim();
 }
 
 /** When a process began, in milliseconds since 1970. Null if the system does not say, and on Linux, which has marks. */

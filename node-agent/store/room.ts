@@ -1,12 +1,18 @@
 /** Whether an item fits the quota and the disk, and if not, what to tell the user. */
-import { MAX_ITEMS } from '../../src/protocol/ports/store.ts';
+import { hasSameBytes } from '../../src/protocol/ports/item.ts';
+import { MAX_ITEMS, type Need } from '../../src/protocol/ports/store.ts';
 import { byteSize, decimal } from '../../src/text/format.ts';
+import { BLOCK_BYTES } from '../../src/wire/limits.ts';
+import type { Named } from './checks-file.ts';
 import type { Copies } from './copies.ts';
 import type { DiskSpace } from './disk-space.ts';
+import type { DraftFile } from './draft-file.ts';
 import type { Drafts } from './drafts.ts';
 
 /** What a copy needs on the disk beside its content: a record and checks, each twice while it is rewritten. */
 const overheadOf = (size: number): number => 16_384 + Math.ceil(size / 8192);
+
+const sumOf = (files: DraftFile[]): number => files.reduce((sum, { item }) => sum + item.size, 0);
 
 export class Room {
   constructor(
@@ -16,36 +22,55 @@ export class Room {
     private readonly space: DiskSpace,
   ) {}
 
-  /** Of open drafts, whole. */
+  /** Of the open drafts that count against the quota, whole. */
   get reservedBytes(): number {
-    return [...this.drafts.open].reduce((sum, { item }) => sum + item.size, 0);
+    return sumOf(this.reserving);
   }
 
-  /** Null if it fits, once `freed` bytes of copies and all closed drafts are gone. */
-  shortage(name: string, size: number, freed: number, isForUser: boolean): string | null {
-    const { copies, drafts, space, quotaBytes } = this;
-    const arriving = new Set([...drafts.open].map(({ item }) => item.name).filter((each) => !copies.sizes.has(each)));
-    arriving.delete(name);
-    if (!copies.sizes.has(name) && freed === 0 && copies.sizes.size + arriving.size >= MAX_ITEMS)
-      return `the store has its quota of ${decimal(MAX_ITEMS)} items. Remove one with driftcast-agent remove.`;
-    const inQuota = quotaBytes - copies.usedBytes - this.reservedBytes + freed + (copies.sizes.get(name) ?? 0);
-    if (size > inQuota) {
-      return `the quota of ${byteSize(quotaBytes)} has no room for it: ${lack(size, inQuota)}. Start the agent with a larger --quota, or remove items that it has published.`;
-    }
-    // The version that it replaces stays on the disk until the commit.
-    const onDisk = this.unclaimedBytes + drafts.closedBytes + freed - (isForUser ? 0 : space.sparedBytes);
-    if (size + overheadOf(size) <= onDisk) return null;
-    return `the disk of the data folder has no space for it: ${lack(size + overheadOf(size), onDisk)}. Free some space, or start the agent with --data on another disk.`;
+  /** Null if there is room, once `freed` bytes of copies and all closed drafts are gone. */
+  shortage(item: Named, freed: number, need: Need): string | null {
+    const isHeld = need === 'copy' || need === 'own';
+    return (isHeld ? this.quotaShortage(item, freed) : null) ?? this.diskShortage(item, freed, need);
   }
 
-  /** Closed drafts get only the room that nothing else needs. */
-  trimDrafts(): void {
+  /** Closed drafts get only the room that nothing else needs. Those closed since `exemptSince` may exceed the quota. */
+  trimDrafts(exemptSince = Number.POSITIVE_INFINITY): void {
     const { copies, drafts, space } = this;
     drafts.giveWay(
-      () =>
-        copies.usedBytes + this.reservedBytes + drafts.closedBytes > this.quotaBytes ||
-        this.unclaimedBytes < space.sparedBytes,
+      (closedAt) =>
+        (closedAt < exemptSince && copies.usedBytes + this.reservedBytes + drafts.closedBytes > this.quotaBytes) ||
+        this.unclaimedBytes < space.headroomBytes,
     );
+  }
+
+  private get reserving(): DraftFile[] {
+    return [...this.drafts.open].filter((file) => !file.isDownload);
+  }
+
+  /** A name ends with one copy, so whatever it has here already is not counted. */
+  private quotaShortage({ name, size }: Named, freed: number): string | null {
+    const { copies, quotaBytes } = this;
+    const others = this.reserving.filter(({ item }) => item.name !== name);
+    const newNames = new Set(others.map(({ item }) => item.name).filter((each) => !copies.sizes.has(each)));
+    if (freed === 0 && copies.sizes.size - Number(copies.sizes.has(name)) + newNames.size >= MAX_ITEMS)
+      return `the store has its quota of ${decimal(MAX_ITEMS)} items. Remove one with driftcast-agent remove.`;
+    const inQuota = quotaBytes - copies.usedBytes - sumOf(others) + freed + (copies.sizes.get(name) ?? 0);
+    if (size <= inQuota) return null;
+    return `the quota of ${byteSize(quotaBytes)} has no room for it: ${lack(size, inQuota)}. Start the agent with a larger --quota, or remove items that it has published.`;
+  }
+
+  /** The version that the item replaces stays on the disk until the commit, so its room is not counted. */
+  private diskShortage(item: Named, freed: number, need: Need): string | null {
+    const { copies, drafts, space } = this;
+    const own = need === 'own' ? this.reserving.filter((file) => file.item.name === item.name) : [];
+    const here = [copies.recordOf(item.name), ...own].some((each) => each && hasSameBytes(each.item, item));
+    if (need === 'own' && here) return null;
+    const waiting = [...drafts.open].reduce((sum, file) => sum + file.waitingBytes, 0);
+    const free = need === 'block' ? space.freeBytes - waiting : this.unclaimedBytes + sumOf(own);
+    const available = free + drafts.closedBytes + freed - (need === 'copy' ? space.headroomBytes : 0);
+    const needed = (need === 'block' ? Math.min(item.size, BLOCK_BYTES) : item.size) + overheadOf(item.size);
+    if (needed <= available) return null;
+    return `the disk of the data folder has no space for it: ${lack(needed, available)}. Free some space, or start the agent with --data on another disk.`;
   }
 
   /** Free on the disk, less what open drafts have yet to write. */

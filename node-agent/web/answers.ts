@@ -1,5 +1,5 @@
 /** What the page is told, as JSON. Both ends come in one file, so this is no public format. */
-import type { Progress } from '../../src/protocol/search/search.ts';
+import type { Progress } from '../../src/protocol/search/request.ts';
 
 export const ROWS_PER_PAGE = 100;
 export const MAX_SEARCH_LENGTH = 200;

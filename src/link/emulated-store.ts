@@ -7,7 +7,7 @@
 import { createHash } from 'node:crypto';
 import { blockCount, blockLength } from '../protocol/ports/item.ts';
 import type { EntryRecord } from '../protocol/ports/listings.ts';
-import type { Block, CopyRecord, Draft, ReadResult, Store } from '../protocol/ports/store.ts';
+import type { Block, CopyRecord, Draft, Need, ReadResult, Store } from '../protocol/ports/store.ts';
 import { MAX_CLOSED_DRAFTS, MAX_ITEMS } from '../protocol/ports/store.ts';
 import type { Duration, Instant } from '../time.ts';
 import type { Item } from '../wire/air.ts';
@@ -50,28 +50,31 @@ export class EmulatedStore implements Store {
   /** By name, oldest first. They take no room, since they would give way. */
   private readonly closedDrafts = new Map<string, Contents>();
   private readonly openDrafts = new Set<() => void>();
-  /** Of copies and open drafts. */
+  /** Of copies, and of the open drafts that are not downloads. */
   private usedBytes = 0;
   /** Dates the records. */
   clock: { readonly now: Instant } = { now: 0 };
 
   constructor(private readonly quota: number) {}
 
-  hasRoomFor({ name, size }: Item, freed = 0): boolean {
+  /** The disk itself has no limit. */
+  hasRoomFor({ name, size }: Item, freed = 0, need: Need = 'copy'): boolean {
+    if (need === 'download' || need === 'block') return true;
     const old = this.copies.get(name);
-    const hasPlace = old !== undefined || freed > 0 || this.copies.size < MAX_ITEMS;
+    const hasPlace = freed > 0 || this.copies.size - Number(old !== undefined) < MAX_ITEMS;
     return hasPlace && this.usedBytes - freed - (old?.item.size ?? 0) + size <= this.quota;
   }
 
-  draft(item: Item): Draft {
+  draft(item: Item, isDownload = false): Draft {
     const { name, size, hash } = item;
     const closed = this.closedDrafts.get(name);
     const blocks = closed !== undefined && Buffer.compare(closed.item.hash, hash) === 0 ? closed.blocks : [];
     const contents = { item, blocks };
     this.closedDrafts.delete(name);
-    this.usedBytes += size;
+    const reserved = isDownload ? 0 : size;
+    this.usedBytes += reserved;
     const discard = (): void => {
-      this.usedBytes -= size;
+      this.usedBytes -= reserved;
       this.openDrafts.delete(close);
     };
     const close = (): void => {
@@ -94,12 +97,10 @@ export class EmulatedStore implements Store {
       discard,
       close,
       commit: (record, done) => {
-        if (!hasItsHash(contents)) {
-          discard();
-          return done('corrupt');
-        }
-        this.openDrafts.delete(close);
+        discard();
+        if (!hasItsHash(contents)) return done('corrupt');
         this.remove(name);
+        this.usedBytes += size;
         this.copies.set(name, { item: record.item, blocks, record, writtenAt: this.clock.now });
         done('stored');
       },
@@ -125,9 +126,10 @@ export class EmulatedStore implements Store {
     for (const close of [...this.openDrafts]) close();
   }
 
-  update(record: CopyRecord): void {
+  update(record: CopyRecord, done?: (isSaved: boolean) => void): void {
     const copy = this.copies.get(record.item.name);
     if (copy !== undefined) Object.assign(copy, { record, writtenAt: this.clock.now });
+    done?.(copy !== undefined);
   }
 
   preserve(item: Item): void {
@@ -135,7 +137,9 @@ export class EmulatedStore implements Store {
   }
 
   list(entry: EntryRecord): void {
-    this.listed.set(entry.item.name, entry);
+    // An emulated restart is a reboot, after which only the least age is known.
+    const rivals = entry.rivals?.map((rival) => ({ ...rival, maxAge: undefined }));
+    this.listed.set(entry.item.name, { ...entry, maxAge: undefined, rivals });
   }
 
   read({ name }: Item, block: number, done: (result: ReadResult) => void): void {

@@ -7,7 +7,7 @@ import { DEFAULT_QUOTA } from '../protocol/ports/store.ts';
 import type { PolicyMaker } from '../protocol/replica/policies/policy.ts';
 import { type Settings, UNCAPPED } from '../protocol/settings.ts';
 import { SeededRandom } from '../random.ts';
-import type { Instant } from '../time.ts';
+import { type Instant, MILLISECOND } from '../time.ts';
 import { decodeFrame, type Message } from '../wire/air.ts';
 import { EmulatedStore } from './emulated-store.ts';
 import { madeUpContent } from './made-up-content.ts';
@@ -16,6 +16,9 @@ import { SeatedNode } from './seated-node.ts';
 
 /** Each start of a node numbers its requests from a multiple of this. */
 const SERIALS_PER_BOOT = 1_000_000;
+
+/** Every emulated node knows the date, and a run starts on 1 January 2026. */
+const dateAt = (now: Instant): number => 1_767_225_600_000 + Math.floor(now / MILLISECOND);
 
 export type FrameDecoder = (bytes: Uint8Array) => Message | null;
 
@@ -38,6 +41,7 @@ export function seatOptions(welcome: Welcome): Omit<NodeOptions, 'store'> {
     id: seat,
     settings: settingsOf(welcome),
     random,
+    date: dateAt,
     firstSerial: (boot * SERIALS_PER_BOOT) >>> 0,
     detailed,
   };
@@ -75,7 +79,6 @@ export function applyInput(
       node.adopt(now, { ...input, data: madeUpContent(node.store, input.name, input.version, input.size) });
       break;
     case 'publish':
-      node.makeRoom(now, input.name, input.size);
       node.publish(now, input.name, madeUpContent(node.store, input.name, input.edition, input.size), input.validFor);
       break;
     case 'origin': {

@@ -76,7 +76,6 @@ export class SeatedNode extends DriftcastNode {
     if (verb === 'get') this.open.set(this.request(now, name, { wait, keep }), act);
     else if (verb === 'withdraw') this.open.set(this.withdraw(now, name), act);
     else if (verb === 'remove') this.end(act, this.remove(now, name) ? 'done' : 'not-held');
-    else if (!this.makeRoom(now, name, size)) this.end(act, 'no-room');
     else
       this.open.set(this.publish(now, name, madeUpContent(this.disk, name, FIRST_EDITION + action, size), null), act);
   }

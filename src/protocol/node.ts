@@ -1,7 +1,7 @@
 /**
  * One node of the protocol, as a state machine.
  *
- * It is deterministic and does no I/O: it opens no socket, reads no clock and draws only from the random stream
+ * It is deterministic and does no I/O: it opens no socket, and has only the date and the random stream that are
  * handed in. Every input takes the current time, which must never go back. After any input, collect `takeOutputs()`
  * and call `advance` no later than `deadline`.
  */
@@ -13,6 +13,7 @@ import { toRecord } from './catalogue/entry.ts';
 import { HANDLERS, type Handler } from './handlers.ts';
 import { Parts } from './parts.ts';
 import { Clock } from './ports/clock.ts';
+import { unhashed } from './ports/item.ts';
 import type { EntryRecord } from './ports/listings.ts';
 import { Outbox, type Output } from './ports/outbox.ts';
 import { type Position, Self } from './ports/self.ts';
@@ -24,8 +25,7 @@ import { recordOf } from './replica/copy.ts';
 import type { OriginAnswer } from './replica/origin.ts';
 import { POLICIES } from './replica/policies/policies.ts';
 import type { PolicyMaker } from './replica/policies/policy.ts';
-import { afterMakingRoom, makeRoomToPin } from './replica/room.ts';
-import type { Progress, RequestOptions } from './search/search.ts';
+import type { Progress, RequestOptions } from './search/request.ts';
 import type { Settings } from './settings.ts';
 
 export interface InitialCopy {
@@ -47,6 +47,8 @@ export interface NodeOptions {
   firstSerial: number;
   /** Report every decision, not only outcomes. */
   detailed: boolean;
+  /** The date in milliseconds since 1970. It only helps a catalogue to order versions, and may be wrong. */
+  date?: ((now: Instant) => number) | undefined;
   /** Each in place of the one that `settings` names. */
   profile?: Profile | undefined;
   policy?: PolicyMaker | undefined;
@@ -66,14 +68,15 @@ export class DriftcastNode {
   readonly settings: Settings;
   readonly profile: Profile;
   private readonly self: Self;
-  private readonly clock = new Clock();
+  private readonly clock: Clock;
   private readonly outbox: Outbox;
-  protected readonly parts: Parts;
+  private readonly parts: Parts;
 
   constructor(options: NodeOptions) {
     const { settings, random, store, profile = profileOf(settings) } = options;
     this.settings = settings;
     this.profile = profile;
+    this.clock = new Clock(options.date);
     this.self = new Self(options.id, options.firstSerial);
     this.outbox = new Outbox(options.detailed);
     const ports = { self: this.self, clock: this.clock, outbox: this.outbox, random, store };
@@ -91,7 +94,7 @@ export class DriftcastNode {
 
   get relaying(): Relaying {
     const { forwarding, holdings, slots } = this.parts;
-    const mayAnswer = holdings.copies.size > 0 || slots.largeForUser > 0;
+    const mayAnswer = holdings.copies.size > 0 || slots.forUser.size > 0;
     return { clock: this.clock, forwarding, id: this.self.id, mayAnswer, detailed: this.outbox.detailed };
   }
 
@@ -119,9 +122,8 @@ export class DriftcastNode {
 
   /** For when another node has turned out to have this one's id. What was under way goes on as after a lost route. */
   changeId(now: Instant, id: NodeId): void {
-    this.clock.now = now;
     this.self.id = id;
-    this.parts.upkeep?.restore([]);
+    this.at(now).upkeep?.restore([]);
   }
 
   /** Runs the timers that are due. */
@@ -131,15 +133,13 @@ export class DriftcastNode {
 
   /** The user wants an item. Returns the request's id, under which a `solved` or `failed` event will follow. */
   request(now: Instant, name: string, options: RequestOptions = {}): string {
-    this.clock.now = now;
     if (this.profile.followsDemand) this.parts.hearing.note(now, name);
-    return this.parts.searches.start(name, options);
+    return this.at(now).searches.start(name, options);
   }
 
   /** Ends a request as `cancelled`. What has arrived of a large item is kept for the next. False if it is not open. */
   cancel(now: Instant, request: string): boolean {
-    this.clock.now = now;
-    return this.parts.searches.cancel(request);
+    return this.at(now).searches.cancel(request);
   }
 
   /** Runs a callback that the store could not call at once. */
@@ -150,43 +150,42 @@ export class DriftcastNode {
 
   /** Makes this node a replica out of nowhere, as at the start of an experiment. */
   adopt(now: Instant, { name, version, data, validFor, storeFor, marked }: InitialCopy): void {
-    this.clock.now = now;
-    const { holdings } = this.parts;
+    const { holdings } = this.at(now);
     const content = this.staged(data);
     const item = { name, version, size: content.size, hash: content.hash };
     const record = { item, id: this.self.newId(), pinned: false, marked, validFor, storeFor };
     holdings.whenSettled(name, () => holdings.acquire(record, content, 'initial', null, () => {}));
   }
 
-  /** Drops copies held for others until a publication of this size fits, before the host stages it. False if it cannot. */
-  makeRoom(now: Instant, name: string, size: number): boolean {
-    this.clock.now = now;
-    return makeRoomToPin(name, size, this.parts.holdings, this.store);
+  /** Whether a publication of this size would fit once copies held for others are evicted. It evicts none. */
+  couldMakeRoom(now: Instant, name: string, size: number): boolean {
+    return this.at(now).room.couldMake(unhashed(name, size), 'own');
+  }
+
+  /** Evicts copies held for others until a publication of this size fits, or its next block does. False if it cannot. */
+  makeRoom(now: Instant, name: string, size: number, need: 'own' | 'block' = 'own'): boolean {
+    return this.at(now).room.make(unhashed(name, size), need);
   }
 
   /** Calls back once no copy that is still being written stands in the way of `makeRoom`. */
   awaitRoom(now: Instant, name: string, size: number, done: () => void): void {
-    this.clock.now = now;
-    afterMakingRoom(name, size, this.parts.holdings, this.store, done);
+    this.at(now).room.whenCertain(unhashed(name, size), done);
   }
 
   /** Pins content on this node as the name's newest version. Returns the ticket of a `published` output to follow. */
   publish(now: Instant, name: string, data: Uint8Array | Staged, validFor: Duration | null): string {
-    this.clock.now = now;
+    const { room, upkeep, publishing } = this.at(now);
     const serial = this.self.nextSerial();
     const content = this.staged(data);
-    const publish = (): void => (this.parts.upkeep ?? this.parts.publishing)!.publish(serial, name, content, validFor);
-    // Content that is not in memory has its room in the store already.
-    if (content.data === null) publish();
-    else this.awaitRoom(now, name, content.size, publish);
+    const item = { name, version: 0, size: content.size, hash: content.hash };
+    room.whenCertain(item, () => (upkeep ?? publishing)!.publish(serial, name, content, validFor));
     return this.self.ticketOf(serial);
   }
 
   /** Removes an item from every node, in time. Returns the ticket of a `withdrawn` output to follow. */
   withdraw(now: Instant, name: string): string {
-    this.clock.now = now;
     const { outbox } = this;
-    const { upkeep } = this.parts;
+    const { upkeep } = this.at(now);
     const ticket = this.self.newId();
     if (upkeep === undefined) outbox.emit({ kind: 'withdrawn', ticket, version: null, refusal: 'no-catalogue' });
     upkeep?.withdraw(name, (version) =>
@@ -213,47 +212,45 @@ export class DriftcastNode {
 
   /** Takes up the stored catalogue, and greets the neighbours. Call it at each start, before `restore`. */
   restoreCatalogue(now: Instant, entries: Iterable<EntryRecord>): void {
-    this.clock.now = now;
-    this.parts.upkeep?.restore(entries);
+    this.at(now).upkeep?.restore(entries);
   }
 
   /** Gives up this node's copy, pinned or not. False if it has none. */
   remove(now: Instant, name: string): boolean {
-    this.clock.now = now;
-    const copy = this.parts.holdings.copies.get(name);
+    const copy = this.at(now).holdings.copies.get(name);
     if (copy !== undefined) this.parts.holdings.release(copy, 'removed');
     return copy !== undefined;
   }
 
   /** Takes up a copy that the store has kept from an earlier start, unless one of its name is already held. */
   restore(now: Instant, record: CopyRecord): void {
-    this.clock.now = now;
-    const { holdings, upkeep, firstRelease } = this.parts;
+    const { holdings, upkeep, firstRelease } = this.at(now);
     if (holdings.copies.has(record.item.name)) return;
-    const copy = holdings.track(
-      { ...record, storeFor: Math.min(record.storeFor, holdings.periodOf(record.item)) },
-      'restored',
-    );
+    const storeFor = Math.min(record.storeFor, holdings.periodOf(record.item));
+    const copy = holdings.track({ ...record, storeFor }, 'restored');
     firstRelease?.restored(copy);
     upkeep?.restored(copy);
   }
 
   /** The location service's answer to a `locate` output. */
   located(now: Instant, serial: number, replica: NodeId | null): void {
-    this.clock.now = now;
-    this.parts.searches.located(serial, replica);
+    this.at(now).searches.located(serial, replica);
   }
 
   /** The origin's answer to a `download` output. */
   originAnswered(now: Instant, name: string, answer: OriginAnswer): void {
-    this.clock.now = now;
-    this.parts.origin.answered(name, answer);
+    this.at(now).origin.answered(name, answer);
   }
 
   /** A frame has arrived, decoded by `decodeFrame`. The message is only read, so many nodes may share one. */
   receive(now: Instant, message: Message, signalDbm: number | null): void {
+    (HANDLERS[message.kind] as Handler)(this.at(now), message, signalDbm);
+  }
+
+  /** Every input starts by setting the time. */
+  private at(now: Instant): Parts {
     this.clock.now = now;
-    (HANDLERS[message.kind] as Handler)(this.parts, message, signalDbm);
+    return this.parts;
   }
 
   private staged(data: Uint8Array | Staged): Staged {

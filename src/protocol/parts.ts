@@ -8,6 +8,7 @@ import { NO_LISTINGS } from './ports/listings.ts';
 import type { Ports } from './ports/ports.ts';
 import type { Profile } from './profile.ts';
 import { Forwarding } from './relay/forwarding.ts';
+import { Borrowing } from './replica/borrowing.ts';
 import { Giving } from './replica/giving.ts';
 import { Hearing } from './replica/hearing.ts';
 import { Holdings } from './replica/holdings.ts';
@@ -15,9 +16,11 @@ import { Homing } from './replica/homing.ts';
 import { Origin } from './replica/origin.ts';
 import { Periods } from './replica/periods.ts';
 import type { PolicyMaker } from './replica/policies/policy.ts';
+import { Room } from './replica/room.ts';
 import { Taking } from './replica/taking.ts';
 import { Answering } from './search/answering.ts';
 import { Asking } from './search/asking.ts';
+import { FloodGate } from './search/flood-gate.ts';
 import { Searches } from './search/searches.ts';
 import type { Settings } from './settings.ts';
 import { Budget } from './transfer/budget.ts';
@@ -32,6 +35,7 @@ export class Parts {
   readonly unicast: Unicast;
   readonly slots: Slots;
   readonly holdings: Holdings;
+  readonly room: Room;
   readonly giving: Giving;
   readonly taking: Taking;
   readonly hearing = new Hearing();
@@ -60,7 +64,6 @@ export class Parts {
       storageTimeEnded: (copy, load) => periods.ended(copy, load),
       validityEnded: (copy) => this.origin.refresh(copy),
       worthChanged: (copy) => profile.followsDemand && this.homing.watch(copy),
-      roomNeeded: () => this.slots.makeWay(),
     });
     this.ports = ports;
     this.holdings = holdings;
@@ -72,14 +75,24 @@ export class Parts {
     this.taking = new Taking(ports, holdings, this.slots, periods);
     this.homing = new Homing(ports, this.hearing, holdings, periods, policy);
     this.origin = new Origin(ports, settings.origin, holdings, profile);
-    this.answering = new Answering(ports, holdings, this.unicast, this.slots, this.hearing, policy);
-    const asking = new Asking(ports, access, this.forwarding, profile);
-    this.searches = new Searches(ports, asking, holdings, this.slots, this.unicast, this.origin);
+    this.room = new Room(ports, holdings, this.slots);
+    this.searches = new Searches({
+      ports,
+      asking: new Asking(ports, access, this.forwarding),
+      gate: profile.limitsFloods ? new FloodGate(ports, this.forwarding) : null,
+      slots: this.slots,
+      transport: this.unicast,
+      holdings,
+      room: this.room,
+      borrowing: new Borrowing(ports, holdings, this.room),
+      origin: this.origin,
+    });
+    this.answering = new Answering(ports, holdings, this.unicast, this.searches, this.hearing, policy);
     this.versions = new Versions(ports, holdings, this.slots);
     if (catalogue === null) {
-      this.publishing = new Publishing(ports, access.maxHops, holdings, this.versions);
+      this.publishing = new Publishing(ports, access.maxHops, holdings, this.room, this.versions);
     } else {
-      this.upkeep = new Upkeep(ports, access.maxHops, catalogue, holdings, this.giving, (...publication) =>
+      this.upkeep = new Upkeep(ports, access.maxHops, catalogue, holdings, this.room, this.giving, (...publication) =>
         this.firstRelease!.published(...publication),
       );
       this.firstRelease = new FirstRelease(ports, access.maxHops, holdings, this.versions, this.upkeep);

@@ -82,8 +82,10 @@ const routed = { route: list(uint32, 2, MAX_HOPS + 1), hop: integer(1, MAX_HOPS)
 const local = { from: uint32, serial: uint32 };
 /** What the sender's catalogue says of a publication, beside its item. */
 const listing = list(uint32, 4, 4 + MAX_SUPERSEDED);
-/** A name, its version and size, its hash or nil for a withdrawal, and its listing. */
-const entry = tuple(isName, natural, ITEM_FIELDS.size, nullable(ITEM_FIELDS.hash), listing);
+/** The publication's date and the sender's, and then its two ages if they are too great for the listing. */
+const dating = appended(list(natural, 2, 4));
+/** A name, its version and size, its hash or nil for a withdrawal, its listing and its dating. */
+const entry = tuple(isName, natural, ITEM_FIELDS.size, nullable(ITEM_FIELDS.hash), listing, dating);
 const entries = list(entry, 0, MAX_ENTRIES_PER_FRAME);
 const tags = binary(0, CHUNK_BYTES);
 
@@ -100,7 +102,7 @@ export const AIR_MESSAGES = {
     },
   },
   reply: { code: 2, fields: { ...routed, attempt, ...ITEM_FIELDS, ...validity, data: binary(0, CHUNK_BYTES) } },
-  offer: { code: 3, fields: { ...routed, attempt, ...ITEM_FIELDS, ...validity, listing: appended(listing) } },
+  offer: { code: 3, fields: { ...routed, attempt, ...ITEM_FIELDS, ...validity, listing: appended(listing), dating } },
   fetch: {
     code: 4,
     fields: {
@@ -127,7 +129,7 @@ export const AIR_MESSAGES = {
   },
   probe: {
     code: 6,
-    fields: { ...local, ...ITEM_FIELDS, ...validity, listing: appended(listing), spare: appended(flag) },
+    fields: { ...local, ...ITEM_FIELDS, ...validity, listing: appended(listing), spare: appended(flag), dating },
   },
   volunteer: { code: 7, fields: { ...local, ...named, holds: appended(flag), turns: appended(uint32) } },
   handover: {
@@ -147,7 +149,7 @@ export const AIR_MESSAGES = {
     },
   },
   verdict: { code: 9, fields: { ...local, ...named, verdict: oneOf(['confirm', 'refuse', 'taking']) } },
-  notice: { code: 10, fields: { ...flooded, ...ITEM_FIELDS, ...validity, listing: appended(listing) } },
+  notice: { code: 10, fields: { ...flooded, ...ITEM_FIELDS, ...validity, listing: appended(listing), dating } },
   wait: { code: 11, fields: { ...routed, round: uint32, place: integer(0, 0xffff) } },
   cancel: { code: 12, fields: routed },
   piece: {
@@ -191,6 +193,7 @@ export const AIR_MESSAGES = {
       ...validity,
       invited: list(uint32, 1, MAX_INVITED),
       listing: appended(listing),
+      dating,
     },
   },
   call: { code: 22, fields: { ...flooded, name: isName, forDemand: flag, span: natural } },
@@ -201,6 +204,7 @@ export type AirEntry = Checked<typeof entry>;
 export type Message = MessageOf<typeof AIR_MESSAGES>;
 export type MessageOfKind<Kind extends Message['kind']> = Extract<Message, { kind: Kind }>;
 export type Query = MessageOfKind<'query'>;
+export type FloodFields = Shaped<typeof flooded>;
 export type Flooded = Extract<Message, { relays: NodeId[] }>;
 export type Routed = Extract<Message, { route: NodeId[] }>;
 export type Local = Extract<Message, { from: NodeId }>;

@@ -59,7 +59,7 @@ function skipText(bytes: Uint8Array, start: number, headBytes: number, length: n
 }
 
 /** Gives each marked text a second U+FEFF for msgpackr to drop. */
-function withSpareMarks(bytes: Uint8Array, marked: MarkedText[]): Uint8Array {
+function withDoubledMarks(bytes: Uint8Array, marked: MarkedText[]): Uint8Array {
   const parts = marked.flatMap(({ text, end }, index) => [
     pack(`\ufeff${text}`),
     bytes.subarray(end, marked[index + 1]?.start),
@@ -88,7 +88,7 @@ export function unpackArray(bytes: Uint8Array, maxBytes: number): unknown[] | nu
   try {
     if (bytes.length > maxBytes || skipValue(bytes, 0, 0, marked) !== bytes.length) return null;
     // msgpackr adds a property to the array that it reads, so it gets a view and not the caller's own.
-    const value: unknown = packr.unpack(marked.length === 0 ? bytes.subarray() : withSpareMarks(bytes, marked));
+    const value: unknown = packr.unpack(marked.length === 0 ? bytes.subarray() : withDoubledMarks(bytes, marked));
     return Array.isArray(value) ? value : null;
   } catch {
     return null;

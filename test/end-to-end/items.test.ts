@@ -45,15 +45,14 @@ test('trace keeps to one item, and names a want of room as the cause', async () 
     duration: 20,
     items: { count: 3, size: 20_000 },
     store: { quota: 20_000 },
-    demand: [{ from: 5, rate: 0.5 }],
+    // Each node's own item fills its quota, so it can keep no other.
+    actions: [0, 1, 2].flatMap((node) =>
+      [0, 1, 2].map((item) => ({ at: 5 + node, node, get: `item-${item}`, keep: true })),
+    ),
   });
-  const { folder, summary } = await runToEnd(file, '--agents', 'inline', '--log');
-  const { issued } = summary.items[1];
-  expect(issued).toBeGreaterThan(1);
-  expect(await trace(folder, '--item', 'item-1')).toContain(
-    `${issued} requests: 0 solved, ${issued} failed. 1 copy where`,
-  );
-  expect(await trace(folder, '--item', 'item-1', '--failed')).toContain(`${issued} failed requests: ${issued} no-room`);
+  const { folder } = await runToEnd(file, '--agents', 'inline', '--log');
+  expect(await trace(folder, '--item', 'item-1')).toContain('3 requests: 1 solved, 2 failed. 1 copy where');
+  expect(await trace(folder, '--item', 'item-1', '--failed')).toContain('2 failed requests: 2 no-room');
   const events = await trace(folder, '--item', 'item-1', '--events');
   expect(events).toMatch(/ tx +offer/);
   expect(events).not.toMatch(/item-[02]/);

@@ -136,7 +136,7 @@ const SENTENCES = new Map<string, (event: LogEvent) => string>([
   [
     'kept',
     ({ copy, parent, reason }) =>
-      `copy ${copy}${parent ? `, a spare of ${parent},` : ''} for another period (${reason})`,
+      `copy ${copy}${parent ? `, a duplicate of ${parent},` : ''} for another period (${reason})`,
   ],
   ['refreshed', ({ copy, version }) => `copy ${copy}, now version ${version}`],
   ['listed', ({ name, version, publisher }) => `version ${version} of ${JSON.stringify(name)}, by node ${publisher}`],

@@ -3,20 +3,19 @@ import { below } from '../../random.ts';
 import type { Instant } from '../../time.ts';
 import type { Item } from '../../wire/air.ts';
 import { hasSameBytes } from '../ports/item.ts';
-import { type EntryRecord, FIRST_DATED_VERSION, type Listings, MAX_NAMES } from '../ports/listings.ts';
+import { type EntryRecord, FIRST_DATED_VERSION, type Listing, type Listings, MAX_NAMES } from '../ports/listings.ts';
 import type { Ports } from '../ports/ports.ts';
 import {
-  compareEntries,
   type Entry,
   fromRecord,
-  lineageAfter,
+  type Heard,
   listedEntry,
   listingOf,
   toRecord,
   unlistedEntry,
   versionAfter,
-  winnerOf,
 } from './entry.ts';
+import { compareEntries, dateAfter, lineageAfter, merged } from './order.ts';
 import { SumTree } from './sum-tree.ts';
 
 export class Catalogue implements Listings {
@@ -51,9 +50,9 @@ export class Catalogue implements Listings {
     return entry.item.version === item.version ? item : entry.item;
   }
 
-  listingOf(item: Item): number[] | undefined {
+  listingOf(item: Item): Listing {
     const entry = this.byName.get(item.name);
-    return entry !== undefined && this.current(item) === item ? listingOf(entry, this.ports.clock.now) : undefined;
+    return entry !== undefined && this.current(item) === item ? listingOf(entry, this.ports.clock) : {};
   }
 
   /** Takes up what the store has kept. */
@@ -62,24 +61,21 @@ export class Catalogue implements Listings {
   }
 
   /** True if the entry was news. */
-  learn(heard: Entry): boolean {
+  learn(heard: Heard): boolean {
     const { clock, outbox, store } = this.ports;
     const entry = this.merge(heard);
     if (entry === null) return false;
     store.list(toRecord(entry, clock.now));
-    outbox.detail({
-      event: entry.withdrawn ? 'withdrawn' : 'listed',
-      name: entry.item.name,
-      version: entry.item.version,
-      publisher: entry.publisher,
-    });
-    this.changed(entry.item.name);
+    const { name, version } = entry.item;
+    outbox.detail({ event: entry.withdrawn ? 'withdrawn' : 'listed', name, version, publisher: entry.publisher });
+    this.changed(name);
     return true;
   }
 
   /** Any word of a copy tells of its publication. With no listing, all that is known is that it was made by `latest`. */
-  hearOf(item: Item & { listing?: number[] | undefined }, latest: Instant = this.ports.clock.now): void {
-    if (item.listing !== undefined) this.learn(listedEntry(item, false, item.listing, this.ports.clock.now));
+  hearOf(item: Item & Listing, latest: Instant = this.ports.clock.now): void {
+    if (item.listing !== undefined)
+      this.learn(listedEntry(item, false, item.listing, item.dating, this.ports.clock.now));
     else if (item.version < FIRST_DATED_VERSION) this.learn(unlistedEntry(item, latest));
   }
 
@@ -99,19 +95,13 @@ export class Catalogue implements Listings {
       known?.item.version === version && known.id > 0
         ? Math.min(0xffff_ffff, known.id + 1 + below(random, 2 ** 10))
         : this.newId();
-    const times = { earliest: clock.now, latest: clock.now };
-    this.learn({
-      item: { ...item, version },
-      withdrawn,
-      id,
-      publisher: self.id,
-      supersedes: lineageAfter(known),
-      ...times,
-    });
+    const times = { earliest: clock.now, latest: clock.now, date: dateAfter(known, clock), rivals: [] };
+    const supersedes = lineageAfter(known);
+    this.learn({ item: { ...item, version }, withdrawn, id, publisher: self.id, supersedes, ...times });
     return this.byName.get(item.name)!;
   }
 
-  /** Lists a pinned copy that has no entry: it is from a released agent, or a crash came between the two. */
+  /** Lists a pinned copy that has no entry: it was published with no catalogue, or a crash came before the listing. */
   claim(item: Item): void {
     const { self, clock } = this.ports;
     const known = this.byName.get(item.name);
@@ -124,12 +114,12 @@ export class Catalogue implements Listings {
     return 1 + below(this.ports.random, 2 ** 31);
   }
 
-  /** Returns the name's entry if it is another than before. */
-  private merge(heard: Entry): Entry | null {
+  /** Returns the name's entry if it has changed. */
+  private merge(heard: Heard): Entry | null {
     const { name } = heard.item;
     const known = this.byName.get(name);
     if (!this.hasPlaceFor(name)) return null;
-    const entry = known === undefined ? heard : winnerOf(known, heard, this.ports.clock.now);
+    const entry = merged(known, heard, this.ports.clock);
     this.byName.set(name, entry);
     if (known !== undefined && compareEntries(entry, known) === 0) return null;
     this.tree.replace(known, entry);

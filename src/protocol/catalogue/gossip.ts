@@ -1,11 +1,12 @@
 /**
  * Keeping neighbours' catalogues alike. Each broadcasts the sum of its own on a Trickle timer, with its latest news.
- * One who hears another sum walks down that neighbour's tree to the branches that differ, and reads those.
+ * A node that hears a different sum walks down that neighbour's tree to the branches that differ, and reads those.
  */
-import { type Duration, MILLISECOND, SECOND } from '../../time.ts';
+import { type Duration, SECOND } from '../../time.ts';
 import type { AirEntry, MessageOfKind, NodeId } from '../../wire/air.ts';
 import { MAX_ENTRIES_PER_FRAME, MAX_FRAME_BYTES, SUM_BYTES, TREE_DEPTH } from '../../wire/limits.ts';
 import { pack } from '../../wire/msgpack.ts';
+import { BROWSE_TIMEOUT } from '../links/timeouts.ts';
 import type { Timer } from '../ports/clock.ts';
 import { MAX_NAMES } from '../ports/listings.ts';
 import type { Ports } from '../ports/ports.ts';
@@ -18,7 +19,6 @@ import { Trickle } from './trickle.ts';
 /** A digest carries so many of the latest changes, for so long, which settles a single one with no walk. */
 const NEWS = 3;
 const NEWS_FOR: Duration = 4 * SECOND;
-const ANSWER_TIMEOUT: Duration = 100 * MILLISECOND;
 const TRIES = 5;
 /** A branch with so few entries is read whole, since they fit in about one frame. */
 const FEW = 10;
@@ -48,7 +48,7 @@ export class Gossip {
   private readonly limit = new RateLimit(MAX_ANSWERS_PER_SECOND);
   private news: { name: string; at: number }[] = [];
   private walk: Walk | null = null;
-  /** By neighbour, the two sums when a walk last found nothing: it is behind, or one of the catalogues is full. */
+  /** By neighbour, the two sums when a walk last found nothing new: that neighbour is behind, or one of the catalogues is full. */
   private readonly fruitless = new Map<NodeId, string>();
 
   constructor(
@@ -81,17 +81,8 @@ export class Gossip {
     if (this.fruitless.get(from) === this.bothSums(sum)) return;
     this.trickle.reset();
     if (this.walk !== null) return;
-    const steps = this.stepsInto(ROOT, count);
-    this.walk = {
-      peer: from,
-      theirSum: new Uint8Array(sum),
-      steps,
-      serial: 0,
-      tries: 0,
-      entriesRead: 0,
-      foundNews: false,
-      timer: null,
-    };
+    const start = { peer: from, theirSum: new Uint8Array(sum), steps: this.stepsInto(ROOT, count) };
+    this.walk = { ...start, serial: 0, tries: 0, entriesRead: 0, foundNews: false, timer: null };
     this.next(this.walk);
   }
 
@@ -106,24 +97,15 @@ export class Gossip {
       return;
     }
     const entries = this.fitting(tree.namesUnder({ depth, index }, skip));
-    outbox.send(from, {
-      kind: 'entries',
-      from: self.id,
-      serial,
-      entries,
-      isLast: skip + entries.length >= tree.at({ depth, index }).count,
-    });
+    const isLast = skip + entries.length >= tree.at({ depth, index }).count;
+    outbox.send(from, { kind: 'entries', from: self.id, serial, entries, isLast });
   }
 
   receiveAnswer(answer: MessageOfKind<'branches' | 'entries'>): void {
     const { walk } = this;
     const step = walk?.steps.at(-1);
-    if (
-      walk?.peer !== answer.from ||
-      walk.serial !== answer.serial ||
-      (step?.skip === null) !== (answer.kind === 'branches')
-    )
-      return;
+    const isAsked = walk?.peer === answer.from && walk.serial === answer.serial;
+    if (!isAsked || (step?.skip === null) !== (answer.kind === 'branches')) return;
     walk.steps.pop();
     if (answer.kind === 'branches') {
       for (const [at, child] of childrenOf(step!).entries()) {
@@ -166,7 +148,7 @@ export class Gossip {
   private ask(walk: Walk): void {
     const { self, clock, outbox } = this.ports;
     outbox.send(walk.peer, { kind: 'browse', from: self.id, serial: walk.serial, ...walk.steps.at(-1)! });
-    walk.timer = clock.after(ANSWER_TIMEOUT * ++walk.tries, () => {
+    walk.timer = clock.after(BROWSE_TIMEOUT * ++walk.tries, () => {
       if (walk.tries < TRIES) this.ask(walk);
       else this.walk = null;
     });
@@ -174,7 +156,7 @@ export class Gossip {
 
   private sendDigest(): void {
     const { self, clock, outbox } = this.ports;
-    // Half-way through a walk, its sum would only send the neighbours on walks of their own.
+    // Half-way through a walk, this node's sum would only send the neighbours on walks of their own.
     if (this.walk?.foundNews) return;
     const entries = this.fitting(this.news.filter(({ at }) => clock.now - at < NEWS_FOR).map(({ name }) => name));
     outbox.send(null, { kind: 'digest', from: self.id, serial: 0, ...this.catalogue.tree.at(ROOT), entries });
@@ -184,7 +166,7 @@ export class Gossip {
     const entries: AirEntry[] = [];
     let room = ROOM_FOR_ENTRIES;
     for (const name of names) {
-      const entry = toAir(this.catalogue.entryOf(name)!, this.ports.clock.now);
+      const entry = toAir(this.catalogue.entryOf(name)!, this.ports.clock);
       room -= pack(entry).length;
       if (room < 0 || entries.length === MAX_ENTRIES_PER_FRAME) break;
       entries.push(entry);

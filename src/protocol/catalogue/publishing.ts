@@ -3,14 +3,15 @@
  * them all, and notices so that holders of an older version fetch it.
  */
 import { type Duration, SECOND } from '../../time.ts';
-import type { Item, MessageOfKind, Query } from '../../wire/air.ts';
+import type { FloodFields, Item, MessageOfKind, Query } from '../../wire/air.ts';
 import { floodTimeout } from '../links/timeouts.ts';
 import { hasSameBytes, isNewer, itemIn } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import type { Staged } from '../ports/store.ts';
+import { floodFrom } from '../relay/routes.ts';
 import { type Copy, isMarked } from '../replica/copy.ts';
 import type { Holdings } from '../replica/holdings.ts';
-import { makeRoomFor } from '../replica/room.ts';
+import type { Room } from '../replica/room.ts';
 import { ring } from '../search/modes/ring.ts';
 import { versionAfter } from './entry.ts';
 import type { Versions } from './versions.ts';
@@ -32,55 +33,34 @@ interface Survey extends Publication {
   newest: Item | undefined;
 }
 
-/** Asks for offers from `version` up. A replica relays what it cannot answer, so this gets past those with less. */
-export function sendSurvey(
-  { self, outbox }: Ports<'self' | 'outbox'>,
-  survey: Pick<Query, 'serial' | 'attempt' | 'maxHops' | 'name' | 'version'>,
-): void {
-  const scope = { mode: ring.code, target: null, sector: null, position: null };
-  outbox.send(null, {
-    kind: 'query',
-    lastHop: survey.maxHops === 1,
-    starter: self.id,
-    relays: [],
-    ...survey,
-    ...scope,
-  });
+/** A query for offers from `version` up. A replica relays what it cannot answer, so this gets past holders of lower versions. */
+export function surveyFor({ name, version }: Pick<Item, 'name' | 'version'>, flood: FloodFields): Query {
+  return { kind: 'query', ...flood, name, version, mode: ring.code, target: null, sector: null, position: null };
 }
 
 /** Stores a publication as `item`, or refuses it if that is null, and ends it with a `published` output either way. */
 export function pin(
-  { self, outbox, store }: Ports<'self' | 'outbox' | 'store'>,
+  { self, outbox }: Ports<'self' | 'outbox'>,
   holdings: Holdings,
+  room: Room,
   { serial, content, validFor }: Publication,
   item: Item | null,
   marked: boolean,
   stored: (copy: Copy) => void,
 ): void {
   const ticket = self.ticketOf(serial);
-  if (item === null) {
+  if (item === null || !room.make(item, 'own')) {
     content.discard();
-    outbox.emit({ kind: 'published', ticket, item: null, refusal: 'catalogue-full' });
+    outbox.emit({ kind: 'published', ticket, item: null, refusal: item === null ? 'catalogue-full' : 'no-room' });
     return;
   }
-  // Content that is not in memory has its room in the store already.
-  if (content.data !== null) makeRoomFor(item, 'pinned', holdings, store);
   const storeFor = Math.min(marked ? FIRST_PERIOD : holdings.storageTime, holdings.storageTime);
-  holdings.acquire(
-    { item, id: self.newId(), pinned: true, marked, validFor, storeFor },
-    content,
-    'published',
-    null,
-    (result) => {
-      const copy = result === 'stored' ? holdings.copies.get(item.name)! : null;
-      if (copy !== null) stored(copy);
-      outbox.emit({
-        kind: 'published',
-        ticket,
-        ...(copy === null ? { item: null, refusal: 'no-room' } : { item: copy.item }),
-      });
-    },
-  );
+  const record = { item, id: self.newId(), pinned: true, marked, validFor, storeFor };
+  holdings.acquire(record, content, 'published', null, (result) => {
+    const copy = result === 'stored' ? holdings.copies.get(item.name)! : null;
+    if (copy !== null) stored(copy);
+    outbox.emit({ kind: 'published', ticket, item: copy?.item ?? null, ...(copy === null && { refusal: 'no-room' }) });
+  });
 }
 
 /** Unlike `isNewer`, this also tells apart equal bytes under two numbers, since the next number must pass both. */
@@ -92,9 +72,10 @@ export class Publishing {
   private readonly open = new Map<number, Survey>();
 
   constructor(
-    private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'store'>,
+    private readonly ports: Ports<'self' | 'clock' | 'outbox'>,
     private readonly maxHops: number,
     private readonly holdings: Holdings,
+    private readonly room: Room,
     private readonly versions: Versions,
   ) {}
 
@@ -113,16 +94,11 @@ export class Publishing {
   }
 
   private survey(survey: Survey, attempt: number): void {
-    const { maxHops } = this;
+    const { self, clock, outbox } = this.ports;
     const { serial, name, newest } = survey;
-    sendSurvey(this.ports, {
-      serial,
-      attempt,
-      maxHops,
-      name,
-      version: newest === undefined ? 0 : versionAfter(newest),
-    });
-    this.ports.clock.after(floodTimeout(maxHops), () => {
+    const version = newest === undefined ? 0 : versionAfter(newest);
+    outbox.send(null, surveyFor({ name, version }, floodFrom(self.id, serial, this.maxHops, attempt)));
+    clock.after(floodTimeout(this.maxHops), () => {
       if (attempt < SURVEYS) this.survey(survey, attempt + 1);
       else this.holdings.whenSettled(name, () => this.conclude(survey));
     });
@@ -137,7 +113,7 @@ export class Publishing {
     const item = newest !== undefined && hasSameBytes(newest, next) ? newest : next;
     // A name that is already about has its marked copy.
     const marked = held === undefined ? offered === undefined : isMarked(held);
-    pin(this.ports, this.holdings, survey, item, marked, (copy) => this.announce(copy, NOTICES));
+    pin(this.ports, this.holdings, this.room, survey, item, marked, (copy) => this.announce(copy, NOTICES));
   }
 
   private announce(copy: Copy, times: number): void {

@@ -10,7 +10,7 @@ import { floodTimeout } from '../links/timeouts.ts';
 import { tagOf } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import { RateLimit } from '../relay/rate-limit.ts';
-import { routeBack } from '../relay/routes.ts';
+import { floodFrom, routeBack } from '../relay/routes.ts';
 import { type Copy, isLasting } from '../replica/copy.ts';
 import type { Holdings } from '../replica/holdings.ts';
 import { hashOfName } from './sum-tree.ts';
@@ -54,30 +54,16 @@ export class RollCall {
     private readonly holdings: Holdings,
   ) {}
 
-  /** Calls back with those who keep any of these copies, the lowest id first. */
+  /** Calls back with the nodes that keep any of these copies, the lowest id first. */
   call(pins: Copy[], maxHops: number, done: (keepers: Keeper[]) => void): void {
     const { self, clock, outbox } = this.ports;
-    // A pin is listed under another's id if that one published the same bytes later.
-    const publishers = [...new Set(pins.map((copy) => this.publisherOf(copy) ?? self.id))].slice(
-      0,
-      MAX_PUBLISHERS_PER_ROLL,
-    );
-    const open = {
-      serial: self.nextSerial(),
-      wanted: new Set(pins.map(({ item }) => spareTagOf(item))),
-      keepers: new Map<NodeId, Keeper>(),
-    };
+    // A pinned copy is listed under another publisher's id if that node published the same bytes later.
+    const publishers = [...new Set(pins.map((copy) => this.publisherOf(copy) ?? self.id))];
+    publishers.splice(MAX_PUBLISHERS_PER_ROLL);
+    const wanted = new Set(pins.map(({ item }) => spareTagOf(item)));
+    const open = { serial: self.nextSerial(), wanted, keepers: new Map<NodeId, Keeper>() };
     this.open = open;
-    outbox.send(null, {
-      kind: 'roll',
-      lastHop: maxHops === 1,
-      starter: self.id,
-      serial: open.serial,
-      attempt: 0,
-      maxHops,
-      relays: [],
-      publishers,
-    });
+    outbox.send(null, { kind: 'roll', ...floodFrom(self.id, open.serial, maxHops), publishers });
     clock.after(2 * (ANSWER_DELAY + floodTimeout(maxHops)), () => {
       this.open = null;
       done([...open.keepers].sort(([a], [b]) => a - b).map(([, keeper]) => keeper));
@@ -111,7 +97,7 @@ export class RollCall {
     for (const tag of unpackTags(tags)) if (open.wanted.has(tag)) keeper.tags.add(tag);
   }
 
-  /** The copy becomes a plain one, which goes when nobody asks for it. */
+  /** Each spare named becomes a plain copy, which is dropped when nobody asks for it. */
   receiveDismiss({ tags }: MessageOfKind<'dismiss'>): void {
     if (!this.limit.allows(this.ports.clock.now)) return;
     const dismissed = new Set(unpackTags(tags));

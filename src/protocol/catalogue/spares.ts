@@ -20,7 +20,7 @@ const FIRST_TRY: Duration = SECOND / 4;
 const FIRST_RETRY: Duration = 4 * SECOND;
 /** Small spares are placed several at a time, since most of each is waiting for volunteers. */
 const SMALL_AT_ONCE = 8;
-/** After so many that nobody would take, the rest wait for the next try. */
+/** Once so many spares in a row have found no taker, the rest wait for the next try. */
 const REFUSALS = 3;
 const MAX_NEIGHBOURS = 512;
 
@@ -29,7 +29,7 @@ export class Spares {
   private readonly keepers = new WeakMap<Copy, NodeId>();
   private readonly lacking = new Set<Copy>();
   private readonly placing = new Set<Copy>();
-  /** Those heard since the last roll. Only a new one is a reason to try again early. */
+  /** The neighbours heard since the last roll call. Only a new neighbour is a reason to try again early. */
   private readonly neighbours = new Set<NodeId>();
   private refusals = 0;
   private retryAfter = FIRST_RETRY;
@@ -157,7 +157,7 @@ export class Spares {
 
   private nextToPlace(): Copy | null {
     const { placing } = this;
-    // While some are refused, one at a time is enough to find out whether the others would be.
+    // While spares are being refused, placing one at a time shows whether the others would be too.
     if (
       this.refusals >= REFUSALS ||
       placing.size >= (this.retryAfter > FIRST_RETRY || this.refusals > 0 ? 1 : SMALL_AT_ONCE)

@@ -6,6 +6,7 @@ import type { Staged } from '../ports/store.ts';
 import { type Copy, isPinned } from '../replica/copy.ts';
 import type { Giving } from '../replica/giving.ts';
 import type { Holdings } from '../replica/holdings.ts';
+import type { Room } from '../replica/room.ts';
 import type { Catalogue } from './catalogue.ts';
 import { withdrawalOf } from './entry.ts';
 import { Gossip } from './gossip.ts';
@@ -23,6 +24,7 @@ export class Upkeep {
     maxHops: number,
     readonly catalogue: Catalogue,
     private readonly holdings: Holdings,
+    private readonly room: Room,
     giving: Giving,
     private readonly published: (serial: number, copy: Copy, isNewName: boolean) => void,
   ) {
@@ -57,7 +59,7 @@ export class Upkeep {
       const item = catalogue.hasPlaceFor(name)
         ? { name, version: catalogue.versionFor(name, content), size: content.size, hash: content.hash }
         : null;
-      pin(this.ports, holdings, { serial, content, validFor }, item, false, (copy) => {
+      pin(this.ports, holdings, this.room, { serial, content, validFor }, item, false, (copy) => {
         const isNewName = catalogue.entryOf(name) === undefined;
         catalogue.declare(copy.item, false);
         this.spares.published(copy);

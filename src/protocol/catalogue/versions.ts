@@ -9,6 +9,7 @@ import { expiryOf, isNewer, itemIn, validityLeft } from '../ports/item.ts';
 import { FIRST_DATED_VERSION } from '../ports/listings.ts';
 import type { Ports } from '../ports/ports.ts';
 import { RateLimit } from '../relay/rate-limit.ts';
+import { floodFrom } from '../relay/routes.ts';
 import { type Copy, isPinned, validityOf } from '../replica/copy.ts';
 import type { Holdings } from '../replica/holdings.ts';
 import type { Slots } from '../transfer/slots.ts';
@@ -29,15 +30,10 @@ export class Versions {
     const { self, clock, outbox } = this.ports;
     outbox.send(null, {
       kind: 'notice',
-      lastHop: maxHops === 1,
-      starter: self.id,
-      serial: self.nextSerial(),
-      attempt: 0,
-      maxHops,
-      relays: [],
+      ...floodFrom(self.id, self.nextSerial(), maxHops),
       ...copy.item,
       validFor: validityOf(copy, clock.now),
-      listing: this.ports.listings.listingOf(copy.item),
+      ...this.ports.listings.listingOf(copy.item),
     });
   }
 
@@ -63,7 +59,7 @@ export class Versions {
       holdings.release(copy, 'expired');
       return;
     }
-    if (validFor === 0 || !store.hasRoomFor(item) || !this.slots.hasPlaceForMove(item)) return;
+    if (validFor === 0 || !store.hasRoomFor(item) || !this.slots.hasSlotForMove(item)) return;
     const expiresAt = expiryOf(clock.now, validFor);
     const end = (): void => holdings.expect(copy, null);
     holdings.expect(copy, item);

@@ -1,11 +1,12 @@
 /** What a node with a catalogue does only for agents of the first release, which have none, and for their data folders. */
 import { type Duration, type Instant, SECOND } from '../../time.ts';
 import type { MessageOfKind } from '../../wire/air.ts';
-import { sendSurvey } from '../catalogue/publishing.ts';
+import { surveyFor } from '../catalogue/publishing.ts';
 import type { Upkeep } from '../catalogue/upkeep.ts';
 import type { Versions } from '../catalogue/versions.ts';
 import type { Ports } from '../ports/ports.ts';
 import { RateLimit } from '../relay/rate-limit.ts';
+import { floodFrom } from '../relay/routes.ts';
 import type { Copy } from '../replica/copy.ts';
 import type { Holdings } from '../replica/holdings.ts';
 
@@ -28,13 +29,12 @@ export class FirstRelease {
 
   /** Those agents hear of a new version only by a flooded notice, and tell of their own only if a query asks. */
   published(serial: number, copy: Copy, isNewName: boolean): void {
-    const { clock } = this.ports;
-    const { name, version } = copy.item;
+    const { self, clock, outbox } = this.ports;
     if (!this.floodLimit.allows(clock.now)) return;
     if (isNewName) {
       this.surveys.set(serial, clock.now);
       clock.after(SURVEY_OPEN, () => this.surveys.delete(serial));
-      sendSurvey(this.ports, { serial, attempt: 1, maxHops: this.maxHops, name, version });
+      outbox.send(null, surveyFor(copy.item, floodFrom(self.id, serial, this.maxHops, 1)));
     } else {
       this.versions.announce(copy, this.maxHops);
     }

@@ -7,6 +7,8 @@ export const ANSWER_JITTER: Duration = 20 * MILLISECOND;
 export const HOP_DELAY: Duration = 15 * MILLISECOND;
 /** For the neighbours' answers to a probe. */
 export const PROBE_TIMEOUT: Duration = 3 * ANSWER_JITTER;
+/** For a neighbour's answer about its catalogue, times the tries so far. */
+export const BROWSE_TIMEOUT: Duration = 100 * MILLISECOND;
 export const LONGEST_TIMEOUT: Duration = SECOND;
 
 /** For the answers to a flood of so many hops. */

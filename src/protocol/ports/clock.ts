@@ -3,25 +3,28 @@ import { type Duration, type Instant, NEVER } from '../../time.ts';
 export interface Timer {
   readonly at: Instant;
   readonly run: () => void;
-  next: Timer | null;
 }
 
-/**
- * The time, as the host last gave it, and the node's timers, of which the earliest is its one deadline.
- * A node has a handful of timers, so a sorted list beats a heap. It is linked, since an array's storage would outlive
- * the timers in it, in every one of many thousand nodes. Timers due together run in the order set.
- */
+/** The time, as the host last gave it, and the node's timers. Timers that are due together run in the order set. */
 export class Clock {
   now: Instant = 0;
-  private first: Timer | null = null;
+  /** The earliest is last, since short timers are the ones most often set and run. */
+  private readonly timers: Timer[] = [];
+
+  constructor(private readonly dateAt: (now: Instant) => number = () => 0) {}
+
+  /** What the host takes the date to be, in milliseconds since 1970. It may be wrong, and may jump. */
+  get date(): number {
+    return this.dateAt(this.now);
+  }
 
   get deadline(): Instant {
-    return this.first === null ? NEVER : this.first.at;
+    return this.timers.at(-1)?.at ?? NEVER;
   }
 
   /** What the deadline would be if this timer were cancelled. */
   deadlineWithout(timer: Timer): Instant {
-    return (this.first === timer ? timer.next : this.first)?.at ?? NEVER;
+    return this.timers.findLast((other) => other !== timer)?.at ?? NEVER;
   }
 
   after(delay: Duration, run: () => void): Timer {
@@ -29,31 +32,21 @@ export class Clock {
   }
 
   at(at: Instant, run: () => void): Timer {
-    let before: Timer | null = null;
-    let next = this.first;
-    for (; next !== null && next.at <= at; next = next.next) before = next;
-    const timer = { at, run, next };
-    if (before === null) this.first = timer;
-    else before.next = timer;
+    const { timers } = this;
+    const timer = { at, run };
+    let index = timers.length;
+    for (; index > 0 && timers[index - 1]!.at <= at; index--) timers[index] = timers[index - 1]!;
+    timers[index] = timer;
     return timer;
   }
 
-  cancel(timer: Timer | null): void {
-    if (timer === null) return;
-    if (this.first === timer) this.first = timer.next;
-    else {
-      let before = this.first;
-      while (before !== null && before.next !== timer) before = before.next;
-      if (before !== null) before.next = timer.next;
-    }
-    timer.next = null;
+  cancel(timer: Timer | null | undefined): void {
+    const index = timer ? this.timers.lastIndexOf(timer) : -1;
+    if (index >= 0) this.timers.splice(index, 1);
   }
 
   advance(now: Instant): void {
     this.now = now;
-    for (let timer = this.first; timer !== null && timer.at <= now; timer = this.first) {
-      this.cancel(timer);
-      timer.run();
-    }
+    while (this.timers.length > 0 && this.deadline <= now) this.timers.pop()!.run();
   }
 }

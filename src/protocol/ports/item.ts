@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { type Duration, type Instant, NEVER } from '../../time.ts';
 import type { Item } from '../../wire/air.ts';
-import { BLOCK_BYTES, CHECK_BYTES, CHUNK_BYTES, SMALL_ITEM_BYTES } from '../../wire/limits.ts';
+import { BLOCK_BYTES, CHECK_BYTES, CHUNK_BYTES, HASH_BYTES, SMALL_ITEM_BYTES } from '../../wire/limits.ts';
 
 type Sized = Pick<Item, 'size'>;
 
@@ -21,6 +21,11 @@ export function tagOf({ hash }: Item): number {
 
 export function describeItem(name: string, version: number, data: Uint8Array): Item {
   return { name, version, size: data.length, hash: hashOf(data) };
+}
+
+/** Stands for content that has not arrived yet. */
+export function unhashed(name: string, size: number): Item {
+  return { name, version: 0, size, hash: new Uint8Array(HASH_BYTES) };
 }
 
 /** The item that a message names, detached from the frame that carried it. */

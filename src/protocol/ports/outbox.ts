@@ -17,28 +17,25 @@ export type Output =
   /** The end of a call to `withdraw`, with the withdrawal's version or else the reason that there is none. */
   | { kind: 'withdrawn'; ticket: string; version: number | null; refusal?: 'no-catalogue' | 'catalogue-full' };
 
-const NO_OUTPUTS: readonly Output[] = [];
-
 /** What a node has for its host. */
 export class Outbox {
-  private outputs: Output[] | null = null;
+  private outputs: Output[] = [];
 
   /** `detailed` reports every decision, not only outcomes. */
   constructor(readonly detailed: boolean) {}
 
   get isEmpty(): boolean {
-    return this.outputs === null;
+    return this.outputs.length === 0;
   }
 
   take(): readonly Output[] {
     const { outputs } = this;
-    this.outputs = null;
-    return outputs ?? NO_OUTPUTS;
+    this.outputs = [];
+    return outputs;
   }
 
   emit(output: Output): void {
-    if (this.outputs === null) this.outputs = [output];
-    else this.outputs.push(output);
+    this.outputs.push(output);
   }
 
   send(to: NodeId | null, message: Message): void {

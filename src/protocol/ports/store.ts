@@ -66,16 +66,24 @@ export interface Draft extends Staged {
   close(): void;
 }
 
+/** What room is wanted for. The quota bounds what a node holds, and only the disk bounds what its user can fetch. */
+export type Need =
+  /** A copy held for others. It must fit the quota, and leave some of the disk free. */
+  | 'copy'
+  /** A copy of what the user has published or fetched. Bytes that are on the disk already need only the quota. */
+  | 'own'
+  /** A user's download, which must fit the disk. */
+  | 'download'
+  /** The next block of a user's download or publication, which must fit the disk now. */
+  | 'block';
+
 export interface Store {
-  /**
-   * Whether the item would fit once so many bytes of copies are removed. Closed drafts give way by themselves.
-   * `borrowed` tells a download for this node's user from a copy to keep.
-   */
-  hasRoomFor(item: Item, freed?: number, borrowed?: boolean): boolean;
-  /** Takes up the closed draft of the same name and hash, if there is one. The version plays no part until the commit. */
-  draft(item: Item): Draft;
-  /** Rewrites the record of a stored copy. Its bytes are the same, but its version may be another. */
-  update(record: CopyRecord): void;
+  /** Whether there would be room once so many bytes of copies are removed. Closed drafts give way by themselves. */
+  hasRoomFor(item: Item, freed?: number, need?: Need): boolean;
+  /** Takes up the closed draft of the same name and hash, if there is one. A download's draft is outside the quota. */
+  draft(item: Item, isDownload?: boolean): Draft;
+  /** Rewrites the record of a stored copy, whose bytes stay the same. `done` gets true only once the record is safe. */
+  update(record: CopyRecord, done?: (isSaved: boolean) => void): void;
   read(item: Item, block: number, done: (result: ReadResult) => void): void;
   /** Its room is free at once. */
   remove(name: string): void;

@@ -28,15 +28,12 @@ export interface HeldRelay {
   timer: Timer;
 }
 
-const NONE_HELD: readonly HeldRelay[] = [];
-
 export function isSameFlood(a: Flooded, b: Pick<Flooded, 'starter' | 'serial' | 'attempt'>): boolean {
   return a.starter === b.starter && a.serial === b.serial && a.attempt === b.attempt;
 }
 
 export class Forwarding {
-  /** Replaced, not changed, so that an idle node keeps no storage for it. */
-  held = NONE_HELD;
+  readonly held: HeldRelay[] = [];
   readonly seen = new Recent(FLOOD_MEMORY, FLOODS_REMEMBERED);
   private readonly relayLimit = new RateLimit(MAX_RELAYS_PER_SECOND);
   private readonly forwardLimit = new RateLimit(MAX_FORWARDS_PER_SECOND);
@@ -79,7 +76,7 @@ export class Forwarding {
       if (age >= MEMORY_AFTER_A_COPY) this.seen.add(clock.now, flood.starter, flood.serial, flood.attempt);
       if (age === NEVER) return true;
     }
-    const held = this.held === NONE_HELD ? undefined : this.held.find((relay) => isSameFlood(relay.flood, flood));
+    const held = this.held.find((relay) => isSameFlood(relay.flood, flood));
     // A frame that the network delivered twice does not show that anyone else has relayed it.
     const silenced = held !== undefined && senderOf(held.flood) !== senderOf(flood);
     if (silenced) this.unhold(held);
@@ -100,7 +97,7 @@ export class Forwarding {
         this.rebroadcast(flood);
       });
       const held: HeldRelay = { flood, timer };
-      this.held = this.held === NONE_HELD ? [held] : [...this.held, held];
+      this.held.push(held);
     } else {
       clock.after(Math.floor(draw * PLAIN_JITTER), () => this.rebroadcast(flood));
     }
@@ -127,7 +124,7 @@ export class Forwarding {
 
   private unhold(held: HeldRelay): void {
     this.ports.clock.cancel(held.timer);
-    this.held = this.held.length === 1 ? NONE_HELD : this.held.filter((other) => other !== held);
+    this.held.splice(this.held.indexOf(held), 1);
   }
 
   private rebroadcast(flood: Flooded): void {

@@ -32,29 +32,19 @@ export interface RelaySettings {
   ignoresSignal?: boolean | undefined;
 }
 
-function groupOf(
-  settings: RelaySettings,
-  position: Position | null,
-  query: Query,
-  signalDbm: number | null,
-): number | null {
-  const { nearDbm, edgeDbm, range } = settings;
-  if (signalDbm !== null && !settings.ignoresSignal)
-    return signalDbm > nearDbm ? NEAR : signalDbm < edgeDbm ? EDGE : PREFERRED;
-  if (position === null || query.position === null) return null;
-  const sender = { x: query.position[0]! / 100, y: query.position[1]! / 100 };
-  const share = (distance(position, sender) * (position.scale ?? 1)) / range;
-  return share < NEAR_SHARE ? NEAR : share > EDGE_SHARE ? EDGE : PREFERRED;
-}
-
-/** `draw` is uniform in [0, 1). */
+/** `draw` is uniform in [0, 1). A node that knows neither the signal nor the distance draws from all three windows. */
 export function preferredHoldOff(
-  settings: RelaySettings,
+  { nearDbm, edgeDbm, range, ignoresSignal }: RelaySettings,
   position: Position | null,
   query: Query,
   signalDbm: number | null,
   draw: number,
 ): Duration {
-  const group = groupOf(settings, position, query, signalDbm);
-  return group === null ? Math.floor(draw * LONGEST_HOLD_OFF) : group * WINDOW + Math.floor(draw * WINDOW);
+  const inWindow = (isNear: boolean, isEdge: boolean): Duration =>
+    (isNear ? NEAR : isEdge ? EDGE : PREFERRED) * WINDOW + Math.floor(draw * WINDOW);
+  if (signalDbm !== null && !ignoresSignal) return inWindow(signalDbm > nearDbm, signalDbm < edgeDbm);
+  if (position === null || query.position === null) return Math.floor(draw * LONGEST_HOLD_OFF);
+  const sender = { x: query.position[0]! / 100, y: query.position[1]! / 100 };
+  const share = (distance(position, sender) * (position.scale ?? 1)) / range;
+  return inWindow(share < NEAR_SHARE, share > EDGE_SHARE);
 }

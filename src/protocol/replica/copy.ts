@@ -27,13 +27,13 @@ export type Tenure =
   | 'plain'
   /** Here because this node's user fetched it. It serves while it is in demand, and is never passed on. */
   | 'borrowed'
-  /** The same, but the user asked to keep it, so it stays. */
+  /** Fetched by this node's user, who asked to keep it until removed. */
   | 'kept'
   /** Handed over but never dropped, so that the last copy cannot vanish. */
   | 'marked'
   /** The publisher's own, which stays. */
   | 'pinned'
-  /** The same, until it has found a taker for the mark. */
+  /** The publisher's own, until it has found a taker for the mark. Only nodes with no catalogue have these. */
   | 'pinned-with-mark';
 
 export interface Copy {
@@ -70,12 +70,12 @@ export function isMarked({ tenure }: Copy): boolean {
   return tenure === 'marked' || tenure === 'pinned-with-mark';
 }
 
-/** Whether it stays in the network with no demand at all. */
+/** Whether the copy stays in the network with no demand at all. */
 export function isLasting({ tenure }: Copy): boolean {
   return tenure !== 'plain' && tenure !== 'borrowed';
 }
 
-/** Whether it is here only for the network's sake, and so may leave at any time. */
+/** Whether the copy is here only for the network's sake, and so may leave at any time. */
 export function isRoaming({ tenure }: Copy): boolean {
   return tenure === 'plain' || tenure === 'marked';
 }

@@ -104,15 +104,17 @@ export class Giving {
 
   give(giveaway: Giveaway, done: (gift: Gift) => void): void {
     const serial = this.ports.self.nextSerial();
-    const progress = {
-      remaining: giveaway.count,
-      uncertain: false,
-      taker: null,
+    const gift = { remaining: giveaway.count, uncertain: false, taker: null, done };
+    const handover = {
+      ...giveaway,
+      ...gift,
+      serial,
       probes: 0,
+      volunteers: [],
+      untried: [],
       proposal: null,
       timer: null,
     };
-    const handover = { ...giveaway, ...progress, done, serial, volunteers: [], untried: [] };
     this.handovers.set(serial, handover);
     this.probe(handover, [...new Set(giveaway.invited)].slice(0, MAX_INVITED));
   }
@@ -129,12 +131,10 @@ export class Giving {
     const handover = this.handovers.get(serial);
     const proposal = handover?.proposal;
     if (handover === undefined || proposal?.to !== from) return;
+    const patience = LONGEST_TAKING + (handover.copy.item.size * SECOND) / SLOWEST_TAKING;
     if (verdict !== 'taking') {
       this.settle(handover, proposal, verdict === 'confirm' ? 'confirmed' : 'refused');
-    } else if (
-      this.ports.clock.now - proposal.startedAt <
-      LONGEST_TAKING + (handover.copy.item.size * SECOND) / SLOWEST_TAKING
-    ) {
+    } else if (this.ports.clock.now - proposal.startedAt < patience) {
       proposal.unanswered = 0;
       this.wait(handover, LONGEST_TIMEOUT, () => this.propose(handover, proposal));
     }
@@ -145,8 +145,8 @@ export class Giving {
     const { self, clock, outbox, random, listings } = this.ports;
     const { copy, serial, volunteers, isPassing } = handover;
     const listing = listings.listingOf(copy.item);
-    const spare = (handover.isSpare && listing !== undefined) || undefined;
-    const fields = { from: self.id, serial, ...copy.item, validFor: validityOf(copy, clock.now), listing };
+    const spare = listing.listing && handover.isSpare;
+    const fields = { from: self.id, serial, ...copy.item, validFor: validityOf(copy, clock.now), ...listing };
     const isFirstChoice = invited.length > 0 && !isPassing;
     if (!isFirstChoice) handover.probes++;
     outbox.send(
@@ -199,18 +199,15 @@ export class Giving {
         return;
       }
       const { to, copyId, marked } = proposal;
-      const validFor = validityOf(copy, clock.now);
-      outbox.send(to, {
-        kind: 'handover',
+      const fields = {
         from: self.id,
         serial,
         ...copy.item,
-        validFor,
+        validFor: validityOf(copy, clock.now),
         copy: copyId,
         marked,
-        data,
-        ...extrasOf(handover, proposal, clock.now),
-      });
+      };
+      outbox.send(to, { kind: 'handover', ...fields, data, ...extrasOf(handover, proposal, clock.now) });
       this.wait(handover, unicastTimeout(proposal.unanswered++), () => this.propose(handover, proposal));
     };
     if (copy.phase !== 'gone' && fitsOneFrame(copy.item))

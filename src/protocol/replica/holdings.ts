@@ -25,10 +25,8 @@ export interface HoldingsListener {
   /** `load` is null after a period that was not observed whole. */
   storageTimeEnded(copy: Copy, load: number | null): void;
   validityEnded(copy: Copy): void;
-  /** Its load or its reserve has changed. */
+  /** The copy's load or reserve has changed. */
   worthChanged(copy: Copy): void;
-  /** Copies that are on their way here must give back their room. */
-  roomNeeded(): void;
 }
 
 type Held = { -readonly [Field in keyof Copy]: Copy[Field] } & {
@@ -44,23 +42,18 @@ function owned(copy: Copy): Held {
 export class Holdings {
   private readonly held = new Map<string, Held>();
   /** The names with a commit under way, each with the work that waits for it. */
-  private readonly committing = new Map<string, (() => void)[]>();
+  readonly committing = new Map<string, (() => void)[]>();
 
   constructor(
     private readonly ports: Ports<'clock' | 'outbox' | 'store'>,
     /** τ */
     readonly storageTime: Duration,
     private readonly profile: { restsWithoutDemand: boolean },
-    readonly listener: HoldingsListener,
+    private readonly listener: HoldingsListener,
   ) {}
 
   get copies(): ReadonlyMap<string, Copy> {
     return this.held;
-  }
-
-  /** Some name with a commit under way. */
-  get unsettled(): string | undefined {
-    return this.committing.keys().next().value;
   }
 
   /** The copy of this name, if it is fit to serve. */
@@ -83,7 +76,7 @@ export class Holdings {
   /** Stores a copy, in place of any other of its name. */
   acquire(
     record: CopyRecord,
-    content: Staged,
+    content: Pick<Staged, 'commit'>,
     reason: AcquireReason,
     from: NodeId | null,
     done: (result: CommitResult) => void,
@@ -110,12 +103,6 @@ export class Holdings {
       owned(copy).item = item;
       if (copy.phase !== 'gone') this.renew(copy, validFor);
     });
-  }
-
-  /** Makes a borrowed copy a replica like any other, in place of one that a neighbour gives up. */
-  promote(copy: Copy, record: CopyRecord, from: NodeId): void {
-    this.forget(owned(copy), 'removed');
-    this.save(this.track(record, 'handover', from));
   }
 
   /** Takes up a copy that the store already has. */
@@ -176,9 +163,9 @@ export class Holdings {
   }
 
   /** A pinned copy stays pinned, and another never becomes so. */
-  setTenure(copy: Copy, tenure: Tenure): void {
+  setTenure(copy: Copy, tenure: Tenure, saved?: (isSaved: boolean) => void): void {
     owned(copy).tenure = tenure;
-    this.save(copy);
+    this.save(copy, saved);
   }
 
   /** Gives a copy the version that its bytes are now listed under. */
@@ -194,8 +181,8 @@ export class Holdings {
     this.release(copy, reason);
   }
 
-  /** Keeps a copy that was leaving for another period, perhaps under a new id. */
-  keep(copy: Copy, id: string): void {
+  /** Starts another period for a copy that was leaving, perhaps under a new id. */
+  retain(copy: Copy, id: string): void {
     const { clock } = this.ports;
     // Where copies rest, a restart moves none, so the period's end is not worth a write to disk.
     const isWorthSaving = id !== copy.id || !this.profile.restsWithoutDemand;
@@ -250,7 +237,12 @@ export class Holdings {
     });
   }
 
-  private commit(record: CopyRecord, content: Staged, done: (result: CommitResult) => void, stored: () => void): void {
+  private commit(
+    record: CopyRecord,
+    content: Pick<Staged, 'commit'>,
+    done: (result: CommitResult) => void,
+    stored: () => void,
+  ): void {
     const { name } = record.item;
     const waiting: (() => void)[] = [];
     this.committing.set(name, waiting);
@@ -262,7 +254,7 @@ export class Holdings {
     });
   }
 
-  /** Only its own user destroys what was published here. */
+  /** Bytes that were published on this node are destroyed only by its own user. */
   private preserveIfPinned(copy: Copy): void {
     if (!isPinned(copy)) return;
     const { name, version } = copy.item;
@@ -270,10 +262,11 @@ export class Holdings {
     this.ports.outbox.report({ event: 'replaced', name, version });
   }
 
-  private save(copy: Copy): void {
+  private save(copy: Copy, done?: (isSaved: boolean) => void): void {
     const { clock, store } = this.ports;
     this.whenSettled(copy.item.name, () => {
-      if (copy.phase !== 'gone') store.update(recordOf(copy, clock.now));
+      if (copy.phase === 'gone') done?.(false);
+      else store.update(recordOf(copy, clock.now), done);
     });
   }
 

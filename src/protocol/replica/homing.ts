@@ -10,7 +10,7 @@ import { ANSWER_JITTER, floodTimeout } from '../links/timeouts.ts';
 import { isLarge } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import { RateLimit } from '../relay/rate-limit.ts';
-import { routeBack } from '../relay/routes.ts';
+import { floodFrom, routeBack } from '../relay/routes.ts';
 import { type Copy, isRoaming, policyViewOf } from './copy.ts';
 import type { Hearing } from './hearing.ts';
 import type { Holdings } from './holdings.ts';
@@ -109,10 +109,9 @@ export class Homing {
     const { name } = copy.item;
     const serial = self.nextSerial();
     const span = Math.round(this.hearing.gapOf(name) * (forDemand ? DEMAND_WITHIN : DESERTED_AFTER));
-    const flood = { lastHop: maxHops === 1, starter: self.id, serial, attempt: 0, maxHops, relays: [] };
     const ways: NodeId[][] = [];
     this.echoes.set(serial, ways);
-    outbox.send(null, { kind: 'call', ...flood, name, forDemand, span });
+    outbox.send(null, { kind: 'call', ...floodFrom(self.id, serial, maxHops), name, forDemand, span });
     clock.after(floodTimeout(maxHops), () => {
       this.echoes.delete(serial);
       done(ways);

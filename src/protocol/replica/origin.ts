@@ -113,14 +113,8 @@ export class Origin {
     }
     const end = (): void => done({ item, data: content.data });
     if (validFor !== 0 && copy === undefined && wanted) {
-      const record = {
-        item,
-        id: self.newId(),
-        pinned: false,
-        marked: false,
-        validFor,
-        storeFor: holdings.periodOf(item),
-      };
+      const storeFor = holdings.periodOf(item);
+      const record = { item, id: self.newId(), pinned: false, marked: false, validFor, storeFor };
       holdings.acquire(record, content, 'origin', null, end);
     } else if (validFor !== 0 && copy !== undefined && !isPinned(copy) && !isSame) {
       holdings.replace(copy, item, validFor, content, end);

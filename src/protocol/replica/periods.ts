@@ -27,7 +27,7 @@ export class Periods {
     const { tenure } = copy;
     this.periodsServed++;
     const isInUse = isLarge(copy.item) && clock.now - copy.usedAt < IN_USE && tenure !== 'pinned-with-mark';
-    if (isInUse || tenure === 'kept' || (tenure === 'borrowed' && copy.load > 0)) this.holdings.keep(copy, copy.id);
+    if (isInUse || tenure === 'kept' || (tenure === 'borrowed' && copy.load > 0)) this.holdings.retain(copy, copy.id);
     else if (tenure === 'borrowed') this.holdings.release(copy, 'dropped');
     else this.decide(copy, load);
   }
@@ -51,7 +51,7 @@ export class Periods {
     const { holdings, policy } = this;
     const view = policyViewOf(copy);
     const wanted = load === null ? 1 : policy.copies(view, load);
-    const keep = (id: string): void => holdings.keep(copy, id);
+    const keep = (id: string): void => holdings.retain(copy, id);
     // A pinned copy stays, and so does not count as passed on; a mark that it still carries leaves on a new copy.
     const copies = Math.max(wanted, Number(isPinned(copy)) + Number(isMarked(copy)));
     const decision = copies === 0 ? 'drop' : copies === 1 ? 'hand-over' : 'replicate';

@@ -8,7 +8,7 @@ import { ANSWER_JITTER } from '../links/timeouts.ts';
 import { expiryOf, hasSameBytes, isIntact, itemIn, validityLeft } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
 import { stage } from '../ports/staging.ts';
-import type { Staged } from '../ports/store.ts';
+import type { CommitResult, Staged } from '../ports/store.ts';
 import { RateLimit } from '../relay/rate-limit.ts';
 import { Recent } from '../relay/recent.ts';
 import type { Slots } from '../transfer/slots.ts';
@@ -31,7 +31,7 @@ export interface Passing {
 }
 
 export class Taking {
-  /** Copies being downloaded, by name. */
+  /** By name: the proposals whose copies are being downloaded or stored. */
   private readonly arriving = new Map<string, { from: NodeId; serial: number }>();
   /** A repeated proposal gets the same verdict and has no effect, even if the copy has moved on since. */
   private readonly verdicts = new Recent(VERDICT_MEMORY, VERDICTS_REMEMBERED);
@@ -63,7 +63,7 @@ export class Taking {
     if (this.verdicts.has(now, from, serial, CONFIRMED)) this.answer(proposal, 'confirm');
     else if (this.verdicts.has(now, from, serial, REFUSED)) this.answer(proposal, 'refuse');
     else if (arriving?.from === from && arriving.serial === serial) this.answer(proposal, 'taking');
-    else if (this.copyThatWillDo(proposal) !== undefined) this.promote(proposal);
+    else if (arriving === undefined && this.copyThatWillDo(proposal) !== undefined) this.promote(proposal);
     else if (!this.canTake(proposal)) this.conclude(proposal, false);
     else this.take(proposal);
   }
@@ -72,7 +72,7 @@ export class Taking {
   private canTake(item: Item): boolean {
     if (this.ports.listings.current(item) === null) return false;
     if (this.holdings.copies.has(item.name) || this.arriving.has(item.name)) return false;
-    return this.slots.hasPlaceForMove(item) && this.ports.store.hasRoomFor(item);
+    return this.slots.hasSlotForMove(item) && this.ports.store.hasRoomFor(item);
   }
 
   /** A borrowed copy can become the one proposed, with no byte moved. For a spare, any copy of the item can. */
@@ -83,56 +83,47 @@ export class Taking {
     return copy.tenure === 'borrowed' || (spare && (copy.phase !== 'leaving' || isLasting(copy))) ? copy : undefined;
   }
 
+  /** Makes the copy that this node has into the one proposed. Only its record is written, and confirmed once it is safe. */
   private promote(proposal: Handover): void {
     const { holdings } = this;
-    const { from, copy: id, marked, validFor } = proposal;
-    const copy = this.copyThatWillDo(proposal)!;
-    const record = { item: copy.item, id, pinned: false, marked, validFor, storeFor: this.periodFor(proposal) };
-    const isNeeded = !isLasting(copy);
-    if (isNeeded) holdings.promote(copy, record, from);
-    this.conclude(proposal, true);
-    if (isNeeded) this.inherit(proposal);
+    const { from, serial, name, copy: id, marked, validFor } = proposal;
+    const commit: Staged['commit'] = (record, done) =>
+      this.ports.store.update(record, (isSaved) => done(isSaved ? 'stored' : 'refused'));
+    this.arriving.set(name, { from, serial });
+    holdings.whenSettled(name, () => {
+      const copy = this.copyThatWillDo(proposal);
+      if (copy === undefined) return this.conclude(proposal, false);
+      if (isLasting(copy)) return holdings.setTenure(copy, copy.tenure, (isSaved) => this.conclude(proposal, isSaved));
+      const record = { item: copy.item, id, pinned: false, marked, validFor, storeFor: this.periodFor(proposal) };
+      holdings.acquire(record, { commit }, 'handover', from, (result) => this.committed(proposal, result));
+    });
   }
 
   private take(proposal: Handover): void {
-    const { self, clock, outbox, store } = this.ports;
+    const { self, clock, outbox, store, listings } = this.ports;
     const { holdings } = this;
-    const { from, serial, copy: id, marked, data } = proposal;
-    const item = itemIn(proposal);
+    const { from, serial, name, copy: id, marked, data } = proposal;
     const expiresAt = expiryOf(clock.now, proposal.validFor);
-    const end = (isTaken: boolean): void => {
-      this.arriving.delete(item.name);
-      this.conclude(proposal, isTaken);
-      if (isTaken) this.inherit(proposal);
-    };
-    const keep = (content: Staged | null): void =>
-      holdings.whenSettled(item.name, () => {
-        const current = this.ports.listings.current(item);
-        const validFor = validityLeft(clock.now, expiresAt);
-        const record = {
-          item: current ?? item,
-          id,
-          pinned: false,
-          marked,
-          validFor,
-          storeFor: this.periodFor(proposal),
-        };
-        if (content !== null && current !== null && !holdings.copies.has(item.name)) {
-          holdings.acquire(record, content, 'handover', from, (result) => end(result === 'stored'));
-        } else {
+    const hold = (content: Staged | null): void =>
+      holdings.whenSettled(name, () => {
+        const item = listings.current(itemIn(proposal));
+        if (content === null || item === null || holdings.copies.has(name)) {
           content?.discard();
-          end(false);
+          return this.conclude(proposal, false);
         }
+        const validFor = validityLeft(clock.now, expiresAt);
+        const record = { item, id, pinned: false, marked, validFor, storeFor: this.periodFor(proposal) };
+        holdings.acquire(record, content, 'handover', from, (result) => this.committed(proposal, result));
       });
     // Moved bytes count once, where the copy comes to rest.
     const isPassing = (proposal.onward ?? []).length > 0;
-    this.arriving.set(item.name, { from, serial });
+    this.arriving.set(name, { from, serial });
     if (data === null) {
-      this.slots.move(item, [self.id, from], keep, isPassing);
-      if (this.arriving.has(item.name)) this.answer(proposal, 'taking');
+      this.slots.move(itemIn(proposal), [self.id, from], hold, isPassing);
+      if (this.arriving.has(name)) this.answer(proposal, 'taking');
     } else {
-      if (!isPassing) outbox.report({ event: 'moved', name: item.name, bytes: data.length });
-      keep(isIntact(item, data) ? stage(store, data, item.hash) : null);
+      if (!isPassing) outbox.report({ event: 'moved', name, bytes: data.length });
+      hold(isIntact(proposal, data) ? stage(store, data) : null);
     }
   }
 
@@ -140,8 +131,11 @@ export class Taking {
     return Math.min(this.holdings.periodOf(proposal), proposal.storeFor ?? NEVER);
   }
 
-  /** What a copy brings with it, once it is held here. */
-  private inherit({ name, reserve = 0, load, onward = [] }: Handover): void {
+  /** A stored copy takes over the load, the reserve and the onward route that came with it. */
+  private committed(proposal: Handover, result: CommitResult): void {
+    this.conclude(proposal, result === 'stored');
+    if (result !== 'stored') return;
+    const { name, reserve = 0, load, onward = [] } = proposal;
     const { holdings } = this;
     const copy = holdings.copies.get(name)!;
     if (load !== undefined) holdings.resume(copy, copy.id, load);
@@ -153,7 +147,10 @@ export class Taking {
   }
 
   private conclude(proposal: Handover, taken: boolean): void {
-    this.verdicts.add(this.ports.clock.now, proposal.from, proposal.serial, taken ? CONFIRMED : REFUSED);
+    const { from, serial, name } = proposal;
+    const arriving = this.arriving.get(name);
+    if (arriving?.from === from && arriving.serial === serial) this.arriving.delete(name);
+    this.verdicts.add(this.ports.clock.now, from, serial, taken ? CONFIRMED : REFUSED);
     this.answer(proposal, taken ? 'confirm' : 'refuse');
   }
 

@@ -15,10 +15,10 @@ import { type Copy, policyViewOf, validityOf } from '../replica/copy.ts';
 import type { Hearing } from '../replica/hearing.ts';
 import type { Holdings } from '../replica/holdings.ts';
 import type { Policy } from '../replica/policies/policy.ts';
-import type { Slots } from '../transfer/slots.ts';
 import type { Source, Transport } from '../transfer/transport.ts';
 import type { AccessMode } from './modes/access-mode.ts';
 import { accessModeOf } from './modes/modes.ts';
+import type { Searches } from './searches.ts';
 
 export const MAX_ANSWERS_PER_SECOND = 500;
 /** A request counts once at a replica, however many rounds its download takes. */
@@ -32,6 +32,11 @@ const BACKLOG_HEEDED = 5;
 
 type Fetch = MessageOfKind<'fetch'>;
 
+/** How an event names a query. */
+function traceOf(query: Query): { request: string; attempt: number; from: NodeId } {
+  return { request: idOf(query.starter, query.serial), attempt: query.attempt, from: senderOf(query) };
+}
+
 export class Answering {
   private readonly answerLimit = new RateLimit(MAX_ANSWERS_PER_SECOND);
   private readonly counted = new Recent(FETCH_MEMORY, FETCHES_REMEMBERED);
@@ -40,7 +45,7 @@ export class Answering {
     private readonly ports: Ports<'self' | 'clock' | 'outbox' | 'random' | 'listings'>,
     private readonly holdings: Holdings,
     private readonly transport: Transport,
-    private readonly slots: Slots,
+    private readonly searches: Searches,
     private readonly hearing: Hearing,
     private readonly policy: Policy,
   ) {}
@@ -69,19 +74,13 @@ export class Answering {
     const { serial, attempt } = query;
     const route = routeBack(self.id, query);
     const header = { route, hop: 1, serial, attempt, ...copy.item, validFor: validityOf(copy, clock.now) };
-    const details = {
-      request: idOf(query.starter, serial),
-      attempt,
-      from: senderOf(query),
-      hops: hopsOf(query),
-      copy: copy.id,
-    };
+    const details = { ...traceOf(query), hops: hopsOf(query), copy: copy.id };
     if (answer === 'offer' || !fitsOneFrame(copy.item)) {
       const delay = isLarge(copy.item) ? Math.min(this.transport.backlog, BACKLOG_HEEDED) * OFFER_JITTER : 0;
       const listing = this.ports.listings.listingOf(copy.item);
       outbox.report({ event: 'offered', ...details });
       clock.after(delay + below(random, OFFER_JITTER), () =>
-        outbox.send(route[1]!, { kind: 'offer', ...header, listing }),
+        outbox.send(route[1]!, { kind: 'offer', ...header, ...listing }),
       );
       return;
     }
@@ -99,8 +98,8 @@ export class Answering {
    */
   private refer(query: Query): boolean {
     const { self, clock, outbox, random } = this.ports;
-    const own = this.slots.live.get(query.name);
-    if (!own?.download.isLive || own.item.version < query.version) return false;
+    const own = this.searches.liveDownloadOf(query.name);
+    if (own === undefined || own.assembly.item.version < query.version) return false;
     const { download } = own;
     const route = [...download.route.slice(1).reverse(), ...routeBack(self.id, query)];
     if (route.length > MAX_HOPS + 1 || new Set(route).size < route.length || !this.answerLimit.allows(clock.now))
@@ -108,17 +107,11 @@ export class Answering {
     const hop = download.route.length;
     const { serial, attempt } = query;
     const item = {
-      ...own.item,
+      ...own.assembly.item,
       validFor: validityLeft(clock.now, own.expiresAt),
-      listing: this.ports.listings.listingOf(own.item),
+      ...this.ports.listings.listingOf(own.assembly.item),
     };
-    outbox.detail({
-      event: 'referred',
-      request: idOf(query.starter, serial),
-      attempt,
-      from: senderOf(query),
-      replica: route[0]!,
-    });
+    outbox.detail({ event: 'referred', ...traceOf(query), replica: route[0]! });
     // After any holder's own offer, and the nearer to a holder the sooner.
     const delay = (BACKLOG_HEEDED + Math.min(hop, BACKLOG_HEEDED)) * OFFER_JITTER + below(random, OFFER_JITTER);
     clock.after(delay, () => outbox.send(route[hop]!, { kind: 'offer', route, hop, serial, attempt, ...item }));
@@ -145,8 +138,8 @@ export class Answering {
       return true;
     }
     // Only a node that is nearer to a holder makes another wait, so two nodes can never wait for each other.
-    const own = this.slots.live.get(fetch.name);
-    if (!own?.download.isLive || tagOf(own.item) !== tag || own.download.route.length > route.length - hop)
+    const own = this.searches.liveDownloadOf(fetch.name);
+    if (own === undefined || tagOf(own.assembly.item) !== tag || own.download.route.length > route.length - hop)
       return false;
     this.ports.outbox.send(route[hop - 1]!, { kind: 'wait', route: soFar.reverse(), hop: 1, serial, round, place: 0 });
     return true;
@@ -169,13 +162,8 @@ export class Answering {
         if (copy === undefined || !fetch.isLoad || this.counted.has(clock.now, asker, fetch.serial)) return;
         this.counted.add(clock.now, asker, fetch.serial);
         this.countLoad(copy, [...fetch.route].reverse());
-        outbox.detail({
-          event: 'served',
-          request: idOf(asker, fetch.serial),
-          from: senderOf(fetch),
-          hops: fetch.hop,
-          copy: copy.id,
-        });
+        const request = idOf(asker, fetch.serial);
+        outbox.detail({ event: 'served', request, from: senderOf(fetch), hops: fetch.hop, copy: copy.id });
       },
     };
   }

@@ -12,11 +12,11 @@ import type { Forwarding } from '../relay/forwarding.ts';
 const QUIET = 4;
 /** The time over which floods are counted. */
 const WINDOW: Duration = 5 * SECOND;
-/** The wait at twice that rate. It grows with the square of the excess. */
+/** The wait between two floods at twice the quiet rate. It grows with the square of the excess. */
 const GAP: Duration = 10 * SECOND;
 
 export class FloodGate {
-  /** By the search's serial, so that the oldest goes on until it ends. */
+  /** By the search's serial. The search with the oldest request goes first. */
   private readonly waiting = new Map<number, { issuedAt: Instant; flood: () => void }>();
   private timer: Timer | null = null;
 
@@ -25,7 +25,7 @@ export class FloodGate {
     private readonly forwarding: Pick<Forwarding, 'seen'>,
   ) {}
 
-  /** Calls back when the search may start a flood: at once, in quiet air. */
+  /** Calls back when the search may start a flood, which in quiet air is at once. */
   pass(serial: number, issuedAt: Instant, flood: () => void): void {
     this.waiting.set(serial, { issuedAt, flood });
     if (this.timer === null) this.open();
@@ -39,7 +39,7 @@ export class FloodGate {
     const { clock, random } = this.ports;
     this.timer = null;
     const excess = (this.forwarding.seen.countSince(clock.now - WINDOW) * SECOND) / WINDOW / QUIET - 1;
-    // It looks again each second, since the crowd may have gone.
+    // The gate is looked at again each second, since the crowd may have gone.
     const chance = excess <= 0 ? 1 : SECOND / (GAP * excess ** 2);
     const inOrder = [...this.waiting].sort(([, a], [, b]) => a.issuedAt - b.issuedAt);
     const going = excess <= 0 ? inOrder : inOrder.slice(0, Number(random.next() < chance));

@@ -1,6 +1,6 @@
 import type { Item } from '../../wire/air.ts';
 import { BLOCK_BYTES, CHUNKS_PER_BLOCK, MAX_CHUNKS_PER_ROUND, QUARTER_BYTES } from '../../wire/limits.ts';
-import { blockCount, blockLength, checkOf, chunkCount, isIntact, isLarge } from '../ports/item.ts';
+import { blockCount, blockLength, checkOf, chunkCount, hasSameBytes, isIntact } from '../ports/item.ts';
 import { stage } from '../ports/staging.ts';
 import type { Draft, Staged, Store } from '../ports/store.ts';
 
@@ -17,24 +17,32 @@ interface OpenBlock {
 }
 
 /**
- * An item being put together from chunks. It outlives a download, so another replica can supply the rest.
+ * An item being put together from chunks. Any holder of the same bytes can supply any of them.
  * A large item goes to the store a block at a time. A small one is a single block, and stays in memory.
  */
 export class Assembly {
   receivedBytes = 0;
-  readonly draft: Draft | null;
-  private readonly open = new Map<number, OpenBlock>();
+  private readonly open: Map<number, OpenBlock>;
   private whole: Uint8Array | null = null;
   private firstMissing = 0;
 
+  /** `draft` is null for a small item. An `earlier` assembly of the same bytes passes on its unfinished blocks. */
   constructor(
     readonly item: Item,
-    private readonly store: Store,
+    readonly draft: Draft | null,
+    earlier?: Assembly,
   ) {
-    this.draft = isLarge(item) ? store.draft(item) : null;
-    for (let block = 0; block < blockCount(item); block++)
-      if (this.has(block)) this.receivedBytes += blockLength(item, block);
+    this.open = earlier !== undefined && hasSameBytes(earlier.item, item) ? earlier.open : new Map();
+    for (let number = 0; number < blockCount(item); number++) {
+      if (this.has(number)) this.open.delete(number);
+      const missing = this.has(number) ? 0 : this.open.get(number)?.missingBytes;
+      if (missing !== undefined) this.receivedBytes += blockLength(item, number) - missing;
+    }
     this.skipWholeBlocks();
+  }
+
+  get hasUnfinishedBlocks(): boolean {
+    return this.open.size > 0;
   }
 
   get complete(): boolean {
@@ -77,9 +85,9 @@ export class Assembly {
     }
   }
 
-  /** Once it is complete. A large item's own hash is checked by the commit. */
-  get content(): Staged {
-    return this.draft ?? stage(this.store, this.whole!, this.item.hash);
+  /** For a complete assembly. A large item's own hash is checked by the commit. */
+  contentFor(store: Store): Staged {
+    return this.draft ?? stage(store, this.whole!, this.item.hash);
   }
 
   private has(block: number): boolean {

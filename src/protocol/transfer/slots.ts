@@ -1,77 +1,77 @@
-/** Which items may be put together at once. A user's download never waits for a copy that is only being moved. */
+/** How many items a node puts together at once. A user's download never waits for a copy that is only being moved. */
 import type { Item, NodeId } from '../../wire/air.ts';
 import { isLarge } from '../ports/item.ts';
 import type { Ports } from '../ports/ports.ts';
-import type { Staged } from '../ports/store.ts';
+import type { Draft, Staged } from '../ports/store.ts';
 import { Assembly } from './assembly.ts';
-import type { Download, Transport } from './transport.ts';
+import type { Transport } from './transport.ts';
 
 export const MAX_LARGE_DOWNLOADS = 6;
-export const MAX_SMALL_MOVES = 32;
+const MAX_SMALL_MOVES = 32;
+const MAX_INTERRUPTED = 8;
 
 export class Slots {
-  /** The large ones, by name. */
-  private readonly forUser = new Map<string, Assembly>();
-  readonly live = new Map<string, { download: Download; item: Item; expiresAt: number }>();
-  /** Each with the way to call it off. */
-  private readonly moving = new Map<Assembly, () => void>();
+  /** The names of the large items that have a slot for this node's user. Only a search takes and frees these. */
+  readonly forUser = new Set<string>();
+  /** Copies on their way here, each with the function that ends its move. */
+  private readonly moves = new Map<Assembly, () => void>();
+  /** By name, oldest first. A store takes only whole blocks, so the rest of an interrupted download waits here. */
+  private readonly interrupted = new Map<string, Assembly>();
 
   constructor(
     private readonly ports: Ports<'self' | 'outbox' | 'store'>,
     private readonly transport: Transport,
   ) {}
 
-  get largeForUser(): number {
-    return this.forUser.size;
-  }
-
-  get hasPlaceForUser(): boolean {
+  get hasSlotForUser(): boolean {
     return this.forUser.size < MAX_LARGE_DOWNLOADS;
   }
 
-  /** Large copies move one at a time, and only to a node whose user is waiting for no large item. */
-  hasPlaceForMove(item: Item): boolean {
+  /** Large copies move one at a time, and only to a node whose user is downloading no large item. */
+  hasSlotForMove(item: Item): boolean {
     if (this.forUser.has(item.name)) return false;
-    if (!isLarge(item)) return this.moving.size < MAX_SMALL_MOVES;
-    return this.forUser.size === 0 && ![...this.moving.keys()].some(({ draft }) => draft !== null);
+    if (!isLarge(item)) return this.moves.size < MAX_SMALL_MOVES;
+    return this.forUser.size === 0 && ![...this.moves.keys()].some((other) => isLarge(other.item));
   }
 
-  /** Calls off the large copy that is on its way. What has arrived of it is kept, and may be what the user wants. */
-  makeWay(): void {
-    for (const [{ draft }, callOff] of this.moving) if (draft !== null) callOff();
+  /** What has arrived of the copy is kept, and may be what the user wants. */
+  stopLargeMove(): void {
+    for (const [{ item }, end] of this.moves) if (isLarge(item)) end();
   }
 
-  openForUser(item: Item): Assembly {
-    const assembly = new Assembly(item, this.ports.store);
-    if (isLarge(item)) this.forUser.set(item.name, assembly);
-    return assembly;
+  open(item: Item, draft: Draft | null): Assembly {
+    const earlier = this.interrupted.get(item.name);
+    this.interrupted.delete(item.name);
+    return new Assembly(item, draft, earlier);
   }
 
-  /** Fetches a copy for this node to hold, which is no load for the giver. There must be a slot for it. */
+  /** The content of a complete assembly is the caller's to commit or discard. Any other gives up its room. */
+  close(assembly: Assembly): void {
+    const { interrupted } = this;
+    if (!assembly.complete) assembly.draft?.close();
+    if (assembly.hasUnfinishedBlocks) interrupted.set(assembly.item.name, assembly);
+    if (interrupted.size > MAX_INTERRUPTED) interrupted.delete(interrupted.keys().next().value!);
+  }
+
+  /** Fetches a copy for this node to hold, which is no load for the giver. There must be a slot for the move. */
   move(item: Item, route: NodeId[], done: (content: Staged | null) => void, isPassing = false): void {
     const { self, outbox, store } = this.ports;
     const serial = self.nextSerial();
-    const assembly = new Assembly(item, store);
+    const assembly = this.open(item, isLarge(item) ? store.draft(item) : null);
     const before = assembly.receivedBytes;
     const end = (): void => {
       download?.stop();
+      this.moves.delete(assembly);
       this.close(assembly);
       const bytes = assembly.receivedBytes - before;
       if (bytes > 0 && !isPassing) outbox.report({ event: 'moved', name: item.name, bytes });
-      done(assembly.complete ? assembly.content : null);
+      done(assembly.complete ? assembly.contentFor(store) : null);
     };
-    this.moving.set(assembly, end);
+    this.moves.set(assembly, end);
+    // All of it may have arrived before a restart.
     const download = assembly.complete
       ? null
       : this.transport.download({ serial, route, assembly, isLoad: false, done: end });
     if (download === null) end();
-  }
-
-  /** Frees its place. The content of a complete one is the caller's to commit or discard. */
-  close(assembly: Assembly): void {
-    const { name } = assembly.item;
-    if (this.forUser.get(name) === assembly) this.forUser.delete(name);
-    this.moving.delete(assembly);
-    if (!assembly.complete) assembly.draft?.close();
   }
 }

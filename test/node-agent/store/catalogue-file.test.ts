@@ -4,8 +4,14 @@ import fc from 'fast-check';
 import { pino } from 'pino';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { CatalogueFile, SLACK_ENTRIES } from '../../../node-agent/store/catalogue-file.ts';
-import { CatalogueReader, HEADING, linesOf, MAX_LINE_BYTES } from '../../../node-agent/store/catalogue-lines.ts';
-import { MAX_NAMES } from '../../../src/protocol/ports/listings.ts';
+import {
+  CatalogueReader,
+  ENTRIES_PER_LINE,
+  HEADING,
+  linesOf,
+  MAX_LINE_BYTES,
+} from '../../../node-agent/store/catalogue-lines.ts';
+import { MAX_NAMES, MAX_RIVALS } from '../../../src/protocol/ports/listings.ts';
 import { scratchFolder } from '../../fixtures/programs.ts';
 import { disk, heal } from './faulty-disk.ts';
 import { files, flipByte } from './stored.ts';
@@ -22,6 +28,8 @@ const entry = (name, version = 1) => ({
   publisher: 3,
   supersedes: [4],
   age: 50,
+  date: 1_780_272_000_000,
+  rivals: [],
 });
 
 async function open(folder) {
@@ -132,4 +140,32 @@ test('a full catalogue comes back whole, and its file is compacted', async () =>
   expect(statSync(path).size).toBeLessThan(1.2 * size);
   const { versions } = await open(folder);
   expect([Object.keys(versions).length, versions.n0, versions[`n${SLACK_ENTRIES}`]]).toEqual([MAX_NAMES, 3, 2]);
+});
+
+test('an entry keeps its date and its rivals, and its greatest age only until a reboot', () => {
+  const stored = { ...entry('map', 2), maxAge: 70, rivals: [{ ...entry('map'), rivals: undefined, maxAge: 60 }] };
+  const later = (boot) => read(textOf([[stored]]), { date: 0, boot, uptime: 5000 }).entries.get('map');
+  expect(later('first')).toMatchObject({ age: 4_000_050, maxAge: 4_020_070, rivals: [{ maxAge: 4_020_060 }] });
+  expect(later('second')).toEqual({
+    ...entry('map', 2),
+    age: 5_000_050,
+    rivals: [{ ...entry('map'), rivals: undefined, age: 5_000_050 }],
+  });
+});
+
+test('a line of the largest entries can be read back, whatever ages other nodes have claimed', () => {
+  const most = {
+    id: 2 ** 32 - 1,
+    publisher: 2 ** 32 - 1,
+    supersedes: Array(8).fill(2 ** 32 - 1),
+    age: 1e19,
+    maxAge: 1e19,
+    date: 2 ** 53 - 1,
+  };
+  const largest = (name) => ({ ...entry(name), ...most, item: { name, version: 2 ** 53 - 1, size: 2 ** 32, hash } });
+  const names = Array.from({ length: ENTRIES_PER_LINE }, (_, index) => String(index).padEnd(120, '\u0001'));
+  const reader = read(
+    textOf([names.map((name) => ({ ...largest(name), rivals: Array(MAX_RIVALS).fill(largest(name)) }))]),
+  );
+  expect([reader.isDamaged, reader.entries.size]).toEqual([false, ENTRIES_PER_LINE]);
 });

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
@@ -83,7 +84,10 @@ function simulate(platform) {
   onTestFinished(() => {
     Object.defineProperty(process, 'platform', { value: own });
     vi.unstubAllEnvs();
+    vi.unstubAllGlobals();
   });
+  // The agent is a CommonJS bundle, in which it has `require`.
+  vi.stubGlobal('require', createRequire(import.meta.url));
   if (platform === 'win32') {
     const root = scratchFolder();
     const folder = join(root, 'System32/WindowsPowerShell/v1.0');

@@ -47,18 +47,49 @@ test.each([
       await store.space.settled();
       Object.assign(disk, { countdown: step, lasting });
       const saved = (await put(store, 'map', text, 2)) === 'stored';
+      const stayed = lasting && /json could not be synced/.test(store.refusalOf('map'));
       await store.stop();
       reached = disk.countdown < 0;
       heal();
       answers.add(saved);
-      expect(await afterRestart(folder)).toEqual({ map: saved ? text : 'old' });
+      // A record whose folder cannot be synced is refused, but stays if the disk cannot take it back either.
+      const isNew = saved || stayed;
+      expect(await afterRestart(folder)).toEqual({ map: isNew ? text : 'old' });
       const [{ item }] = (await open(folder)).restored;
-      expect([item.version, store.copies.usedBytes, files(folder).length]).toEqual([saved ? 2 : 1, 3, 2]);
+      expect([item.version, store.copies.usedBytes, files(folder).length]).toEqual([isNew ? 2 : 1, 3, 2]);
       expect(files(folder, 'drafts')).toEqual([]);
     }
     expect(answers.size).toBe(2);
   },
 );
+
+test.each([
+  ['EIO', 'refused'],
+  ['ENOSPC', 'refused'],
+  ['EINVAL', 'stored'],
+])('if the sync of its folder ends in %s, a copy is %s', async (code, answer) => {
+  // The first sync is of the folder with the content, the second of the record, and the third of the folder again.
+  for (const failing of [1, 3]) {
+    const { folder, store } = await withOneCopy();
+    let syncs = 0;
+    disk.gate = (name) =>
+      name === 'sync' && ++syncs === failing && Promise.reject(Object.assign(new Error(code), { code, syscall: name }));
+    expect(await put(store, 'map', 'new', 2)).toBe(answer);
+    await store.stop();
+    heal();
+    expect(await afterRestart(folder)).toEqual({ map: answer === 'stored' ? 'new' : 'old' });
+  }
+});
+
+test('a changed record is reported as saved only once it is, also if an earlier try has failed', async () => {
+  const { folder, store } = await withOneCopy();
+  const record = { ...recordOf('map', 'old'), marked: true };
+  const update = () => new Promise((done) => store.update(record, done));
+  Object.assign(disk, { countdown: 0, lasting: true });
+  expect([await update(), await update()]).toEqual([false, false]);
+  heal();
+  expect([await update(), (await open(folder)).restored[0].marked]).toEqual([true, true]);
+});
 
 test('the quota is exact, and counts a replaced or removed copy no more', async () => {
   const store = await open(scratchFolder(), 5);

@@ -96,8 +96,10 @@ test('a kill at any point of a commit leaves the copy, or the whole draft', asyn
     heal();
     const after = await open(folder);
     outcomes.add(result);
-    expect(after.restored.length).toBe(result === 'stored' ? 1 : 0);
-    if (result === 'stored') expect(FILM.equals(await readAll(after, ITEM))).toBe(true);
+    // A kill after the record's rename and before its folder's sync leaves a copy that was never confirmed.
+    const isCopy = result === 'stored' || /json could not be synced/.test(store.refusalOf('film'));
+    expect(after.restored.length).toBe(Number(isCopy));
+    if (isCopy) expect(FILM.equals(await readAll(after, ITEM))).toBe(true);
     else await expectCompletion(after, []);
   }
   expect([...outcomes].sort()).toEqual(['refused', 'stored']);
@@ -161,10 +163,10 @@ test('an open draft has its room, and a closed one gives way only when it must',
 test("the disk's last twentieth is for the user alone, and open drafts count against it", async () => {
   disk.space = { total: 100e6, free: 10e6 };
   const store = await open(scratchFolder());
-  const fits = (size, freed, borrowed) => store.hasRoomFor({ name: 'map', size }, freed, borrowed);
-  expect([fits(4.9e6), fits(5.1e6), fits(5.1e6, 1e6), fits(9.9e6, 0, true)]).toEqual([true, false, true, true]);
+  const fits = (size, freed, need) => store.hasRoomFor({ name: 'map', size }, freed, need);
+  expect([fits(4.9e6), fits(5.1e6), fits(5.1e6, 1e6), fits(9.9e6, 0, 'download')]).toEqual([true, false, true, true]);
   store.draft(ITEM);
-  expect(fits(9.9e6, 0, true)).toBe(false);
+  expect(fits(9.9e6, 0, 'download')).toBe(false);
   expect(store.refusalOf('map')).toMatch(/the disk .* needs 9.5 MiB.* Free some space/);
 });
 

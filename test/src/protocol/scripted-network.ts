@@ -88,12 +88,12 @@ export class ScriptedNetwork {
     this.#act(node, (target) => target.adopt(this.now, { name, version, data, marked, ...times }));
   }
 
-  request(node, name = NAME) {
-    return this.#act(node, (target) => target.request(this.now, name));
+  request(node, name = NAME, options = {}) {
+    return this.#act(node, (target) => target.request(this.now, name, options));
   }
 
-  publish(node, data, validFor = null) {
-    return this.#act(node, (target) => target.publish(this.now, NAME, data, validFor && fromSeconds(validFor)));
+  publish(node, data, validFor = null, name = NAME) {
+    return this.#act(node, (target) => target.publish(this.now, name, data, validFor && fromSeconds(validFor)));
   }
 
   cancel(node, request) {

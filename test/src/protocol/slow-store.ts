@@ -4,13 +4,13 @@ export function slowed(quick, later) {
   return {
     quick,
     hasRoomFor: (...given) => quick.hasRoomFor(...given),
-    update: (record) => quick.update(record),
+    update: (record, done) => quick.update(record, done && deferred(done)),
     remove: (name) => quick.remove(name),
     preserve: (item) => quick.preserve(item),
     list: (entry) => quick.list(entry),
     read: (item, block, done) => quick.read(item, block, deferred(done)),
-    draft(item) {
-      const draft = quick.draft(item);
+    draft(...given) {
+      const draft = quick.draft(...given);
       return {
         ...draft,
         whenReady: (done) => draft.whenReady(deferred(done)),

@@ -8,6 +8,7 @@ const held = { ...item, validFor: 1_000_000 };
 const flooded = { lastHop: false, starter: 1, serial: 300, attempt: 2, maxHops: 5, relays: [3, 4] };
 const routed = { route: [6, 4, 3], hop: 1, serial: 300 };
 const local = { from: 6, serial: 300 };
+const dating = [1_780_272_000_000, 1_780_272_001_500];
 const listing = [70_000, 6, 1500, 1502, 80_000];
 const entries = [
   ['map', 7, 2, item.hash, listing],
@@ -55,6 +56,9 @@ export const LONGER_FRAMES = [
   { ...frame('volunteer'), holds: false, turns: 12 },
   { ...frame('handover'), spare: false, reserve: 1500, onward: [4, 9], storeFor: 40_000_000, load: 3 },
   { ...frame('invite'), listing },
+  ...['offer', 'notice', 'invite'].map((kind) => ({ ...frame(kind), listing, dating })),
+  { ...frame('probe'), listing, spare: false, dating: [...dating, 5e9, 5.1e9] },
+  { ...frame('entries'), entries: [['map', 7, 2, item.hash, listing, dating]] },
 ];
 
 const settings = {

@@ -8,6 +8,8 @@ import { decodeFrame } from '../../../../src/wire/air.ts';
 import { slowed } from '../slow-store.ts';
 
 export const QUOTA = 50_000;
+/** A history starts on 1 June 2026. */
+export const FIRST_DATE = 1_780_272_000_000;
 const SETTINGS = {
   access: { ...RECOMMENDED.access, sectors: 5, sectorTimeout: 0.5, pgb: true },
   replication: { ...RECOMMENDED.replication, storageTime: 100, referenceLoad: 1, tolerance: 2 },
@@ -19,6 +21,10 @@ export class Devices {
   now = 0;
   loss = 0;
   hears = (_a, _b) => true;
+  /** Whether a frame is lost whatever the link. */
+  drops = (_from, _message) => false;
+  /** How far each device's date is ahead of the true one, in milliseconds. */
+  dateErrors = [];
   onOutput = (_device, _output) => {};
   /** Null while a device is off. */
   nodes = [];
@@ -30,10 +36,23 @@ export class Devices {
 
   constructor(count, seed, diskDelay) {
     Object.assign(this, { seed, diskDelay, random: new SeededRandom(seed, 'air') });
-    for (let id = 0; id < count; id++) {
-      this.stores.push(new EmulatedStore(QUOTA));
-      this.boot(id);
-    }
+    for (let id = 0; id < count; id++) this.add(QUOTA);
+  }
+
+  add(quota) {
+    const id = this.stores.push(new EmulatedStore(quota)) - 1;
+    this.boot(id);
+    return id;
+  }
+
+  /** Every device sleeps. Its clock counts the time, and its overdue timers run once when it wakes. */
+  sleep(seconds) {
+    const { hears } = this;
+    this.hears = () => false;
+    this.run(0.1);
+    this.hears = hears;
+    this.now += seconds * 1e6;
+    for (const id of this.nodes.keys()) this.act(id, (node, now) => node.advance(now));
   }
 
   boot(id) {
@@ -42,7 +61,8 @@ export class Devices {
     const store = this.diskDelay === 0 ? disk : slowed(disk, later);
     const random = new SeededRandom(this.seed, 'node', ++this.#boots);
     const options = { id, settings: SETTINGS, random, store, firstSerial: this.#boots * 1e6, detailed: false };
-    const node = new DriftcastNode(options);
+    const date = () => FIRST_DATE + Math.floor(this.now / 1000) + (this.dateErrors[id] ?? 0);
+    const node = new DriftcastNode({ ...options, date });
     this.nodes[id] = node;
     this.#offsets[id] = below(random, 1e9) - this.now;
     disk.reopen();
@@ -83,6 +103,7 @@ export class Devices {
   #transmit(from, { to, bytes }) {
     const message = decodeFrame(bytes);
     if (message === null) throw new Error('a frame does not decode');
+    if (this.drops(from, message)) return;
     for (let id = 0; id < this.nodes.length; id++) {
       if (id === from || (to ?? id) !== id || !this.hears(from, id) || this.random.next() < this.loss) continue;
       this.#after(1000, id, (node, now) => node.receive(now, message, null));

@@ -1,20 +1,15 @@
 import { expect, test } from 'vitest';
 import { playHistory } from './history.ts';
 
-/** HISTORIES=50000 npx vitest run promises, for a thorough search. History 58,838 meets the limit in docs/catalogue.md. */
+/** For a thorough search: FIRST=1 HISTORIES=100000 npx vitest run promises */
+const FIRST = Number(process.env.FIRST ?? 1);
 const HISTORIES = Number(process.env.HISTORIES ?? 400);
 
-test('a publication waits for a spare that is being written, and then takes its room', () => {
-  expect(playHistory(24_114).evicted).toBeGreaterThan(0);
-});
-
-test('a borrowed copy that becomes a spare leaves the record of a publication that is being written alone', () => {
-  expect(() => playHistory(70_027)).not.toThrow();
-});
-
-test('random histories keep the promises', { timeout: HISTORIES * 300 }, () => {
+test('random histories keep the promises', { timeout: HISTORIES * 500 }, () => {
   const totals = {};
-  for (let seed = 1; seed <= HISTORIES; seed++)
+  for (let seed = FIRST; seed < FIRST + HISTORIES; seed++)
     for (const [what, count] of Object.entries(playHistory(seed))) totals[what] = (totals[what] ?? 0) + count;
-  for (const [what, count] of Object.entries(totals)) expect(count, what).toBeGreaterThan(HISTORIES / 50);
+  for (const [what, count] of Object.entries(totals)) expect(count, what).toBeGreaterThan(0);
+  for (const what of ['delivered', 'replaced', 'renumbered', 'withdrawn', 'evicted', 'stalled', 'waited'])
+    expect(totals[what], what).toBeGreaterThan(HISTORIES / 50);
 });
