@@ -3,8 +3,8 @@ import { join, sep } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 /**
- * The tests that need namespaces, a browser, tshark, packing, a reproduction of the paper or the whole machine. Every
- * other test is in the quick suite.
+ * The tests that need namespaces, a browser, tshark, packing or the whole machine, those that wait in real time, and
+ * those that reproduce the paper's or the manual's figures. Every other test is in the quick suite.
  */
 const SYSTEM = 'test/system/**/*.test.ts';
 

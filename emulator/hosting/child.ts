@@ -3,7 +3,7 @@ import type { ChildProcess } from 'node:child_process';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { Options, Result } from 'execa';
 import { messageOf } from '../../src/text/errors.ts';
-import { loadExeca } from './execa.ts';
+import { loadExeca } from './machine/execa.ts';
 
 export interface Child {
   /** Null if it could not start. */

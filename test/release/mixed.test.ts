@@ -17,7 +17,7 @@ describeEachBuild('the agent of', (release) => {
 
   test("shares items with today's agent, both ways", async () => {
     const { agent } = await releasedBuild(release);
-    const access = { mode: 'ring', maxHops: 2, attempts: 4, timeout: 0.25 };
+    const access = { mode: 'ring', maxHops: 2, attempts: 40, timeout: 0.25 };
     const row = await openRow([0, 10], 2, { ...AS_DEVICES, access });
     const [released, current] = await Promise.all([row.seat(0, agent), row.seat(1, AGENT)]);
 

@@ -1,7 +1,7 @@
 /** The memory that new processes can have without swapping. */
 import { freemem, totalmem } from 'node:os';
-import { loadExeca } from '../execa.ts';
 import { bytesLeftInGroups } from './control-groups.ts';
+import { loadExeca } from './execa.ts';
 import { figureAfter, readSystemFile } from './system-files.ts';
 
 /** From the output of macOS's `vm_stat`. Null if that is not what it is. */

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { shellWord } from '../../../../src/text/printable.ts';
-import { emulate, recorder } from '../../../fixtures/emulate.ts';
-import { scratchFile } from '../../../fixtures/programs.ts';
-import { describeNeeding } from '../../../fixtures/requirements.ts';
+import { shellWord } from '../../src/text/printable.ts';
+import { emulate, recorder } from '../fixtures/emulate.ts';
+import { scratchFile } from '../fixtures/programs.ts';
+import { describeNeeding } from '../fixtures/requirements.ts';
 
 const SCENARIO = { nodes: 2, duration: 5, demand: [], requests: [{ at: 1, node: 1 }] };
 
