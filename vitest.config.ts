@@ -32,6 +32,7 @@ export default defineConfig({
     hookTimeout: 120_000,
     maxWorkers: 2,
     unstubEnvs: true,
+    restoreMocks: true,
     // Node would read these certificates at each of the hundreds of starts, and no test leaves the machine.
     env: { NODE_EXTRA_CA_CERTS: '' },
     projects: [

@@ -1,20 +1,28 @@
 /** The system refuses one start, in each of the ways that Node reports it. The processes before it are real. */
 import childProcess from 'node:child_process';
 import { syncBuiltinESMExports } from 'node:module';
-import { expect, test } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { emulate } from '../../../fixtures/emulate.ts';
 import { isAlive } from '../../../fixtures/programs.ts';
 import { describeNeeding } from '../../../fixtures/requirements.ts';
 
 const system = { allowed: 0, started: [], refuse: null };
 const realSpawn = childProcess.spawn;
-childProcess.spawn = (...words) => {
-  const child = system.allowed-- > 0 ? realSpawn(...words) : system.refuse(realSpawn);
-  if (child.pid !== undefined) system.started.push(child.pid);
-  return child;
-};
-// execa imports `spawn` by name.
-syncBuiltinESMExports();
+
+function replaceSpawn(spawn) {
+  childProcess.spawn = spawn;
+  // execa imports `spawn` by name.
+  syncBuiltinESMExports();
+}
+
+beforeEach(() => {
+  replaceSpawn((...words) => {
+    const child = system.allowed-- > 0 ? realSpawn(...words) : system.refuse(realSpawn);
+    if (child.pid !== undefined) system.started.push(child.pid);
+    return child;
+  });
+  return () => replaceSpawn(realSpawn);
+});
 
 const emitting = (code) => () => {
   const child = new childProcess.ChildProcess();
