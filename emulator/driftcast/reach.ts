@@ -32,7 +32,7 @@ function shortestPath(
       while (path[0] !== asker) path.unshift(cameFrom.get(path[0]!)!);
       return path;
     }
-    for (const other of world.channel.inRangeOf(node)) {
+    for (const other of world.channel.neighboursOf(node)) {
       if (!cameFrom.has(other) && world.isActive(other) && !(minding && world.faults.separates(node, other)))
         cameFrom.set(other, node);
     }
@@ -51,7 +51,7 @@ export function reachOf(world: World, asker: number, name: string, maxHops: numb
   const reach: Reach = { replicas: holders.size, path, ...(partitioned && { partitioned }) };
   const { contacts } = world.field;
   if (contacts === null) return reach;
-  reach.contacts = world.channel.inRangeOf(asker).length;
+  reach.contacts = world.channel.neighboursOf(asker).length;
   if (!isNear(path)) reach.nextContact = nextMeeting(contacts, asker, holders, toSeconds(world.scheduler.now));
   return reach;
 }

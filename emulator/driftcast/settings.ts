@@ -3,17 +3,19 @@ import { EDGE_SHARE, NEAR_SHARE } from '../../src/protocol/relay/pgb.ts';
 import type { RadioSettings, Settings } from '../../src/protocol/settings.ts';
 import { toSeconds } from '../../src/time.ts';
 import { CHUNK_BYTES } from '../../src/wire/limits.ts';
+import { unicastRatesOf } from '../phy/link-quality.ts';
+import { HEADER_BYTES, STANDARDS } from '../phy/standards.ts';
 import { deviceOf } from '../scenario/device.ts';
 import type { Scenario } from '../scenario/schema.ts';
 import { meanSignalDbm } from '../world/channel/propagation.ts';
-import { ACK_RESERVATION, airtime, DIFS, HEADER_BYTES, MIN_CONTENTION_WINDOW, SLOT } from '../world/channel/timing.ts';
+import { Timing } from '../world/channel/timing.ts';
 
 /** What a node would know from its radio's data sheet. */
 function radioSettingsOf(scenario: Scenario): RadioSettings {
   const { radio } = scenario;
   const { signal, position } = deviceOf(scenario);
-  const meanBackoff = (MIN_CONTENTION_WINDOW / 2) * SLOT;
-  const oneChunk = DIFS + meanBackoff + airtime(CHUNK_BYTES + HEADER_BYTES, radio.rateMbps) + ACK_RESERVATION;
+  const timing = new Timing(STANDARDS[radio.standard], radio.hotspot !== null);
+  const oneChunk = timing.exchange(CHUNK_BYTES + HEADER_BYTES, unicastRatesOf(radio).at(-1)!);
   return {
     range: radio.range,
     nearDbm: meanSignalDbm(radio, NEAR_SHARE * radio.range),

@@ -1,21 +1,12 @@
-/** The rules between keys for the radio, raw flows and faults. */
+/** The rules between keys for raw flows and faults. */
 import type { Problem } from './problems.ts';
+import { RADIO_RULES } from './radio-rules.ts';
 import { broken, nodeInRange, type Rule } from './rules.ts';
 import type { Scenario } from './schema.ts';
 
-export const CHANNEL_RULES: Rule[] = [radioRule, trafficRule, faultFormRule, faultOrderRule];
+export const CHANNEL_RULES: Rule[] = [...RADIO_RULES, trafficRule, faultFormRule, faultOrderRule];
 
 const FAULT_KINDS = ['crash', 'restart', 'partition', 'loss'] as const;
-
-function* radioRule({ radio }: Scenario): Iterable<Problem> {
-  const { carrierSenseRange, range, shadowingDb, model } = radio;
-  if (carrierSenseRange !== null && carrierSenseRange < range) {
-    yield broken(['radio', 'carrierSenseRange'], carrierSenseRange, `it must be at least radio.range (${range})`);
-  }
-  if (shadowingDb > 0 && model === 'disc') {
-    yield broken(['radio', 'shadowingDb'], shadowingDb, 'a disc has no shadowing. Set radio.model to log-distance');
-  }
-}
 
 function* trafficRule({ traffic, nodes }: Scenario): Iterable<Problem> {
   for (const [index, { from, to }] of traffic.entries()) {

@@ -13,6 +13,8 @@ const RADIO_KEYS = [
   ['pathLossExponent', 'no signal fades with distance'],
   ['shadowingDb', 'nothing shadows a signal'],
   ['captureDb', 'all signals are equally strong, and none survives an overlap'],
+  ['noiseDbm', 'no signal is weak against the noise'],
+  ['fading', 'no signal fades'],
 ] as const;
 
 export function* contactProblems({ access, demand, radio }: Scenario): Iterable<Problem> {

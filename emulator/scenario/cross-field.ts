@@ -19,6 +19,7 @@ export const DERIVED_KEYS = [
   'area.width',
   'area.height',
   'mobility.model',
+  'radio.rateMbps',
   'replication.initialReplicas',
 ] as const;
 

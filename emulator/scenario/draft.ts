@@ -8,6 +8,7 @@ import { contentBesideItems } from './item-rules.ts';
 import { isSection, type KeyPath, overlaid, startsWith, valueAt } from './key-path.ts';
 import { findPreset, keysOfPreset, presetHint } from './presets.ts';
 import { MAX_PROBLEMS, type Problem, problemsError } from './problems.ts';
+import { withRadioDefaults } from './radio.ts';
 import { broken } from './rules.ts';
 import { type Scenario, scenarioSchema } from './schema.ts';
 import { schemaProblems } from './schema-problems.ts';
@@ -51,6 +52,7 @@ export function parseDraft(draft: Draft, flags: SetFlag[]): ParsedDraft {
     if (flag.problems.length > 0) problems.push(...flag.problems);
     else if (isSection(input)) input = applySetFlag(input, flag, problems);
   }
+  input = withRadioDefaults(input);
   const isInherited = (path: KeyPath): boolean =>
     valueAt(written, path) === undefined && valueAt(base, path) !== undefined;
   const placeOf = (path: KeyPath): string | undefined =>
@@ -63,6 +65,7 @@ export function parseDraft(draft: Draft, flags: SetFlag[]): ParsedDraft {
   // The schema hands every caller the same objects inside a default list.
   // Without the preset's name, a stored scenario repeats its run whatever becomes of the preset.
   const { preset: _name, ...scenario } = structuredClone(parsed.data);
+  delete scenario.radio.preset;
   const isGiven = (key: string): boolean => {
     const path = key.split('.');
     const isWritten = !draft.isPreset && !isInherited(path);

@@ -14,6 +14,8 @@ import { MAX_METRES, MAX_NODES } from '../mobility/limits.ts';
 import { MOBILITY_MODEL_NAMES } from '../mobility/models/models.ts';
 import { MAX_TRACE_SECONDS } from '../mobility/traces/limits.ts';
 import { DATE_ORDERS, FORMAT_KEYS } from '../mobility/traces/options.ts';
+import { STANDARD_NAMES, STANDARDS } from '../phy/standards.ts';
+import { RADIO_PRESET_NAMES } from './radio.ts';
 
 /** The largest 802.11 frame body, less the LLC, IP and UDP headers. */
 const MAX_FLOW_BYTES = 2304 - 36;
@@ -29,7 +31,8 @@ const nodeId = z
   .min(0)
   .max(MAX_NODES - 1);
 const speed = z.number().min(0.001).max(1000);
-const bitRate = z.literal([1, 2, 5.5, 11]);
+const ALL_RATES = new Set(Object.values(STANDARDS).flatMap(({ rates }) => rates.map(({ mbps }) => mbps)));
+const bitRate = z.literal([...ALL_RATES].sort((a, b) => a - b));
 
 const mobility = z.strictObject({
   model: z.enum(MOBILITY_MODEL_NAMES).default('random-waypoint').describe('How nodes are placed and how they move.'),
@@ -68,13 +71,44 @@ const mobility = z.strictObject({
     .describe('Seconds that one sighting stands for. Without it, 20 for a sample and 1 for a contact of no length.'),
 });
 
+const hotspot = z.strictObject({
+  accessPoint: nodeId.default(0).describe('The node that all frames go through.'),
+  agent: z.boolean().default(true).describe('Whether it is a node like any other, as a Pi is. A phone runs nothing.'),
+  dtim: z
+    .number()
+    .min(0)
+    .max(26)
+    .default(0.2048)
+    .describe('Seconds between the beacons that release broadcasts; 0 if nobody sleeps.'),
+  buffer: z
+    .int()
+    .min(1)
+    .max(100_000)
+    .default(128)
+    .describe('Broadcasts that it can hold. Past that, it drops the oldest.'),
+});
+
 const radio = z.strictObject({
-  range: length.default(20).describe('How far a frame can be received, in metres.'),
-  rateMbps: bitRate.default(11).describe('Bit rate of data frames.'),
+  preset: z
+    .enum(RADIO_PRESET_NAMES)
+    .optional()
+    .describe('Start from these keys. `radio: field` is short for `radio: { preset: field }`.'),
+  standard: z.enum(STANDARD_NAMES).default('802.11b').describe('It gives the timing and the rates.'),
+  range: length
+    .default(20)
+    .describe('How far a frame can be received, in metres. With noise, where the mean signal is -82 dBm.'),
+  rateMbps: z
+    .union([bitRate, z.literal('auto')])
+    .default(11)
+    .describe(
+      'Bit rate of unicasts, or chosen for each neighbour. Unset, it is 54 under 802.11a and g, and 6 under p.',
+    ),
   broadcastRateMbps: bitRate
     .nullable()
     .default(null)
-    .describe('Bit rate of broadcasts; null for `rateMbps`. Real cards use 1.'),
+    .describe(
+      'Bit rate of broadcasts; null for `rateMbps`, or the slowest with `auto` or a hotspot, as on real cards.',
+    ),
   carrierSenseRange: length
     .nullable()
     .default(null)
@@ -97,6 +131,21 @@ const radio = z.strictObject({
     .nullable()
     .default(null)
     .describe('Signal-to-interference ratio at which a frame survives an overlap; null for no capture.'),
+  noiseDbm: z
+    .number()
+    .min(-120)
+    .max(-60)
+    .nullable()
+    .default(null)
+    .describe('For `log-distance`: frames arrive by their rate, length and ratio to this noise and interference.'),
+  fading: z
+    .number()
+    .min(0.5)
+    .max(100)
+    .nullable()
+    .default(null)
+    .describe("With noise: Nakagami's m, for each frame and receiver. 1 is Rayleigh fading, and more is milder."),
+  hotspot: hotspot.nullable().default(null).describe('An access point that relays every frame; null for ad hoc.'),
   queueLimit: z.int().min(1).max(100_000).default(500).describe('Frames that a radio can queue.'),
   queueLifetime: period.default(0.5).describe('Seconds after which a queued frame is dropped.'),
 });
@@ -270,4 +319,6 @@ export const scenarioSchema = z.strictObject({
 });
 
 /** A scenario with its preset and every default filled in. Seconds, metres, bytes. */
-export type Scenario = Omit<z.output<typeof scenarioSchema>, 'preset'>;
+export type Scenario = Omit<z.output<typeof scenarioSchema>, 'preset' | 'radio'> & {
+  radio: Omit<z.output<typeof radio>, 'preset'>;
+};

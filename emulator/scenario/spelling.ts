@@ -25,6 +25,9 @@ export function respell(value: unknown, shape: Shape, path: KeyPath, problems: P
   if (isFreeForm(shape)) return copyData(value, path, problems);
   // JSON has no negative zero, and a resolved scenario must survive being stored.
   if (typeof value === 'number') return value === 0 ? 0 : value;
+  // A section that has presets can be given as the name of one.
+  if (typeof value === 'string' && path.length > 0 && keysOf(shape).includes('preset'))
+    return respellSection({ preset: value }, shape, path, problems);
   if (typeof value === 'string') return respellWord(value, shape);
   if (value === null && !allows(shape, 'null') && allows(shape, 'object')) return {};
   if (isSection(value) && allows(shape, 'object')) return respellSection(value, shape, path, problems);

@@ -2,10 +2,13 @@
 import type * as z from 'zod';
 import type { Point } from '../../src/geometry.ts';
 import type { Summary } from '../recording/results/summary.ts';
+import type { RadioPresetName } from '../scenario/radio.ts';
 import type { scenarioSchema } from '../scenario/schema.ts';
 
 /** The keys of a scenario file, as an object. */
-export type ScenarioInput = z.input<typeof scenarioSchema>;
+export type ScenarioInput = Omit<z.input<typeof scenarioSchema>, 'radio'> & {
+  radio?: z.input<typeof scenarioSchema>['radio'] | RadioPresetName;
+};
 
 export interface RunOptions {
   /** Your own protocol, as for `--program`: a module's path, or a command. */

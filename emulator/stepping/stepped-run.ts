@@ -112,7 +112,7 @@ export class SteppedRun implements Run {
     const nodes = Array.from({ length: field.size }, (_, node) => ({
       ...(field.contacts === null
         ? field.position(node)
-        : { x: Number.NaN, y: Number.NaN, contacts: world.channel.inRangeOf(node) }),
+        : { x: Number.NaN, y: Number.NaN, contacts: world.channel.neighboursOf(node) }),
       up: world.isActive(node),
       holds: world.namesHeldBy(node),
     }));

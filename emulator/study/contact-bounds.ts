@@ -71,10 +71,9 @@ export class ContactBounds implements Observer {
 
   private spread(wait: Wait): void {
     const { world, figures } = this;
-    const { field, scenario } = world;
+    const { field } = world;
     field.advance(world.scheduler.now);
-    const hopsTo = (sources: Iterable<number>): Int32Array =>
-      hopsFrom(sources, field, scenario.radio.range, (node) => world.isActive(node));
+    const hopsTo = (sources: Iterable<number>): Int32Array => hopsFrom(sources, world);
     const holders = world.holdersOf(wait.name);
     if (!wait.isCarried) {
       const sources = new Set([...holders, ...wait.carriers]);

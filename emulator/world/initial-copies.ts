@@ -14,7 +14,9 @@ function publishItems(world: World, everyone: number[]): void {
 export function placeInitialCopies(world: World): void {
   const { scenario } = world;
   const { replication } = scenario;
-  const everyone = Array.from({ length: scenario.nodes }, (_, node) => node);
+  const everyone = Array.from({ length: scenario.nodes }, (_, node) => node).filter(
+    (node) => node !== world.bareAccessPoint,
+  );
   if (scenario.items !== undefined) {
     publishItems(world, everyone);
     return;

@@ -16,13 +16,16 @@ export interface Observer extends ChannelObserver {
 export function combineObservers(observers: Observer[]): Observer {
   if (observers.length === 1) return observers[0]!;
   const each =
-    <Name extends Exclude<keyof Observer, 'begin'>>(name: Name) =>
+    <Name extends Exclude<keyof Observer, 'begin' | 'held'>>(name: Name) =>
     (...given: Parameters<Observer[Name]>): void => {
       for (const observer of observers) Reflect.apply(observer[name], observer, given);
     };
   return {
     begin(world) {
       for (const observer of observers) observer.begin?.(world);
+    },
+    held(...given) {
+      for (const observer of observers) observer.held?.(...given);
     },
     transmitted: each('transmitted'),
     received: each('received'),

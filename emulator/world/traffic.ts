@@ -1,8 +1,10 @@
 /** Raw flows: frames that no agent reads, for loading the channel or measuring it. */
 import { exponential, SeededRandom } from '../../src/random.ts';
-import { fromSeconds } from '../../src/time.ts';
-import type { Packet } from './channel/frame.ts';
+import { type Duration, fromSeconds, MILLISECOND } from '../../src/time.ts';
+import type { Packet, SenderLoss } from './channel/frame.ts';
 import type { World } from './world.ts';
+
+const PAUSE: Duration = 100 * MILLISECOND;
 
 export class Traffic {
   private readonly payloads: Uint8Array[];
@@ -36,9 +38,13 @@ export class Traffic {
     });
   }
 
-  /** A saturated flow always has one packet in its sender's queue. */
-  dequeued({ flow }: Packet): void {
-    if (flow !== null && this.world.scenario.traffic[flow]!.rate === 'saturated') this.send(flow);
+  /** A saturated flow always has one packet in its sender's queue. If a hotspot refuses that, it tries again shortly. */
+  dequeued({ flow }: Packet, loss: SenderLoss | null): void {
+    const { scenario, scheduler } = this.world;
+    if (flow === null || scenario.traffic[flow]!.rate !== 'saturated') return;
+    if (loss === 'not-associated' || loss === 'dtim-buffer-full')
+      scheduler.at(scheduler.now + PAUSE, () => this.send(flow));
+    else this.send(flow);
   }
 
   switchedOn(node: number): void {

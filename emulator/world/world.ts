@@ -13,6 +13,7 @@ import { GridField } from '../mobility/grid-field.ts';
 import type { Track } from '../mobility/track.ts';
 import { type Action, actionsOf, hasOnlyActions } from '../scenario/actions.ts';
 import { itemsOf, namesOf, type ScenarioItem } from '../scenario/items.ts';
+import { bareAccessPointOf } from '../scenario/radio.ts';
 import type { Scenario } from '../scenario/schema.ts';
 import { Channel } from './channel/channel.ts';
 import type { Packet } from './channel/frame.ts';
@@ -52,6 +53,8 @@ export class World {
   /** What users choose among. Those of actions stand here, with no size, only if there are no others. */
   readonly items: readonly ScenarioItem[];
   readonly names: readonly string[];
+  /** An access point that runs nothing, as a phone does; null if there is none. */
+  readonly bareAccessPoint: number | null;
   private readonly popularity: Popularity;
   /** By name, as the nodes have reported it. Guests may publish items of their own. */
   private readonly holders = new Map<string, Set<number>>();
@@ -71,6 +74,7 @@ export class World {
     private readonly observer: Observer,
     servicesOf: (world: World) => Services,
   ) {
+    this.bareAccessPoint = bareAccessPointOf(scenario);
     this.services = servicesOf(this);
     const propagation = contacts ? BY_CONTACT : propagationOf(scenario);
     this.names = namesOf(scenario);
@@ -87,13 +91,14 @@ export class World {
       impairments: scenario.faults.length > 0 ? this.faults : null,
       backoffRandom: (node) => new SeededRandom(scenario.seed, 'backoff', node),
       deliver: (packet, node, signalDbm) => this.deliver(packet, node, signalDbm),
-      dequeued: (packet) => this.traffic.dequeued(packet),
+      dequeued: (packet, loss) => this.traffic.dequeued(packet, loss),
     });
   }
 
   /** Call once the agents are there to receive their first inputs. The last `seats` nodes have none yet. */
   begin(seats = 0): void {
     for (let node = this.field.size - seats; node < this.field.size; node++) this.seatChanged(node, false);
+    if (this.bareAccessPoint !== null) this.agents.crash(this.bareAccessPoint, false);
     followPresence(this);
     placeInitialCopies(this);
     this.faults.schedule();
@@ -103,13 +108,14 @@ export class World {
     this.observer.begin?.(this);
   }
 
+  /** Whether the node has an agent that is running, with its radio on. */
   isActive(node: number): boolean {
-    return this.channel.isOn(node);
+    return this.channel.isOn(node) && node !== this.bareAccessPoint;
   }
 
   crash(node: number, keepsStore = false): void {
     this.crashed.add(node);
-    this.agents.crash(node, keepsStore);
+    if (node !== this.bareAccessPoint) this.agents.crash(node, keepsStore);
     this.stopped(node, 'crashed');
   }
 
@@ -147,8 +153,10 @@ export class World {
     const boot = (this.boots.get(node) ?? 0) + 1;
     this.boots.set(node, boot);
     this.crashed.delete(node);
-    this.agents.restart(node);
-    if (keepsStore) this.post(node, this.services.reboot!(boot));
+    if (node !== this.bareAccessPoint) {
+      this.agents.restart(node);
+      if (keepsStore) this.post(node, this.services.reboot!(boot));
+    }
     this.observer.switched(this.scheduler.now, node, 'restarted');
     this.switchRadio(node);
   }
@@ -219,7 +227,7 @@ export class World {
   }
 
   private deliver({ bytes, flow }: Packet, node: number, signalDbm: number): void {
-    if (flow !== null) return;
+    if (flow !== null || node === this.bareAccessPoint) return;
     const { field, scheduler } = this;
     field.advance(scheduler.now);
     this.agents.receive(scheduler.now, node, bytes, signalDbm, field);

@@ -1,6 +1,5 @@
 /** A transmission as an IEEE 802.11 frame of an ad hoc network (IBSS): a data frame with no QoS, or an ACK. */
 import type { Transmission } from '../../world/channel/frame.ts';
-import { ACK_RESERVATION } from '../../world/channel/timing.ts';
 import { BSSID, macAddress } from './addresses.ts';
 import { crc32 } from './checksums.ts';
 import { datagram } from './datagram.ts';
@@ -25,10 +24,10 @@ function ackHeader({ to }: Transmission): Buffer {
   return header;
 }
 
-function dataHeader({ from, to, retry, packet }: Transmission): Buffer {
+function dataHeader({ from, to, retry, packet, ack }: Transmission): Buffer {
   const header = Buffer.alloc(DATA_HEADER_BYTES);
   header.writeUInt16LE(retry > 0 ? DATA | RETRY : DATA, 0);
-  header.writeUInt16LE(to === null ? 0 : ACK_RESERVATION, 2);
+  header.writeUInt16LE(ack?.reservation ?? 0, 2);
   header.set([...macAddress(to), ...macAddress(from), ...BSSID], 4);
   header.writeUInt16LE((packet.sequence % SEQUENCE_NUMBERS) << FRAGMENT_BITS, 22);
   return header;

@@ -1,6 +1,5 @@
 /** The radiotap header (radiotap.org). It has no signal strength, which differs at each receiver. */
 import type { Transmission } from '../../world/channel/frame.ts';
-import { PREAMBLE } from '../../world/channel/timing.ts';
 
 export const LINKTYPE_IEEE802_11_RADIOTAP = 127;
 
@@ -14,14 +13,14 @@ const RATE_UNIT_MBPS = 0.5;
 const FREQUENCY_MHZ = 2412;
 const CCK_AT_2_GHZ = 0x0020 | 0x0080;
 
-export function radiotapHeader({ start, rateMbps }: Transmission): Buffer {
+export function radiotapHeader({ start, rate }: Transmission): Buffer {
   const header = Buffer.alloc(HEADER_BYTES);
   header.writeUInt16LE(HEADER_BYTES, 2);
   header.writeUInt32LE(PRESENT_FIELDS, 4);
   // TSFT is the time of the MAC frame's first bit, which follows the preamble.
-  header.writeBigUInt64LE(BigInt(start + PREAMBLE), 8);
+  header.writeBigUInt64LE(BigInt(start + rate.preamble), 8);
   header.writeUInt8(INCLUDES_FCS, 16);
-  header.writeUInt8(rateMbps / RATE_UNIT_MBPS, 17);
+  header.writeUInt8(rate.mbps / RATE_UNIT_MBPS, 17);
   header.writeUInt16LE(FREQUENCY_MHZ, 18);
   header.writeUInt16LE(CCK_AT_2_GHZ, 20);
   return header;

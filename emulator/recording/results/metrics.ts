@@ -70,17 +70,19 @@ export class Metrics implements Observer {
   }
 
   transmitted(frame: Transmission): void {
-    if (!frame.isAck) this.digest.add(frame);
+    const { isAck, packet } = frame;
+    if (!isAck && packet.beacon === null) this.digest.add(frame);
     if (frame.start < this.warmup) return;
     this.airtime += frame.end - frame.start;
-    if (frame.isAck) this.acks++;
-    else this.frames++;
-    if (!frame.isAck && frame.packet.flow !== null) this.flows.sent(frame.packet.flow);
+    if (isAck) this.acks++;
+    else if (packet.beacon === null) this.frames++;
+    if (!isAck && packet.flow !== null && packet.from === packet.source) this.flows.sent(packet.flow);
   }
 
   received(frame: Transmission, node: number, _signalDbm: number, isDuplicate: boolean): void {
-    const { flow } = frame.packet;
-    if (flow === null || frame.isAck || isDuplicate || frame.start < this.warmup) return;
+    const { flow, destination } = frame.packet;
+    if (flow === null || (destination ?? node) !== node || frame.isAck || isDuplicate || frame.start < this.warmup)
+      return;
     this.flows.received(flow, node);
   }
 

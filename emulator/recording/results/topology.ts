@@ -1,7 +1,6 @@
 /** The shape of the network, sampled now and then: degrees, and how many hops consumers are from a replica. */
 import { type Random, SeededRandom } from '../../../src/random.ts';
 import { fromSeconds } from '../../../src/time.ts';
-import type { Field } from '../../mobility/field.ts';
 import type { World } from '../../world/world.ts';
 import { ratio, type Summary } from './summary.ts';
 
@@ -11,21 +10,30 @@ const SHORTEST_INTERVAL_SECONDS = 10;
 const ITEMS_PER_SAMPLE = 10;
 export const UNREACHABLE = -1;
 
-/** Hops from each node to the nearest source, over links of at most `range` between the nodes that are up. */
-export function hopsFrom(
-  sources: Iterable<number>,
-  field: Field,
-  range: number,
-  isUp: (node: number) => boolean,
-): Int32Array {
-  const hops = new Int32Array(field.size).fill(UNREACHABLE);
-  const queue = [...sources].filter(isUp);
+/** Lists the nodes that are one hop from a node. */
+export type Links = (node: number) => Iterable<number>;
+
+/**
+ * Without noise or a hotspot, nodes within the radio's range are linked, whatever the shadowing. Otherwise the channel
+ * says who the neighbours are: those that get at least half of a node's broadcasts, or all who share its access point.
+ */
+export function linksOf({ scenario: { radio }, field, channel }: World): Links {
+  if (radio.noiseDbm !== null || radio.hotspot !== null) return (node) => channel.neighboursOf(node);
+  return (node) => {
+    const { count, nodes } = field.around(node, radio.range);
+    return nodes.subarray(0, count);
+  };
+}
+
+/** Hops from each node to the nearest source, by way of the nodes that are up. */
+export function hopsFrom(sources: Iterable<number>, world: World): Int32Array {
+  const hops = new Int32Array(world.field.size).fill(UNREACHABLE);
+  const links = linksOf(world);
+  const queue = [...sources].filter((node) => world.isActive(node));
   for (const source of queue) hops[source] = 0;
   for (const node of queue) {
-    const { count, nodes } = field.around(node, range);
-    for (let index = 0; index < count; index++) {
-      const other = nodes[index]!;
-      if (hops[other] !== UNREACHABLE || !isUp(other)) continue;
+    for (const other of links(node)) {
+      if (hops[other] !== UNREACHABLE || !world.isActive(other)) continue;
       hops[other] = hops[node]! + 1;
       queue.push(other);
     }
@@ -71,15 +79,12 @@ export class Topology {
   }
 
   private measure(world: World, replicas: ReadonlySet<number>): void {
-    const { field, scenario } = world;
-    const { range } = scenario.radio;
-    const isUp = (node: number): boolean => world.isActive(node);
-    field.advance(world.scheduler.now);
-    hopsFrom(replicas, field, range, isUp).forEach((hops, node) => {
-      if (!isUp(node)) return;
-      const { count, nodes } = field.around(node, range);
+    const links = linksOf(world);
+    world.field.advance(world.scheduler.now);
+    hopsFrom(replicas, world).forEach((hops, node) => {
+      if (!world.isActive(node)) return;
       this.nodes++;
-      for (let index = 0; index < count; index++) if (isUp(nodes[index]!)) this.links++;
+      for (const other of links(node)) if (world.isActive(other)) this.links++;
       if (hops !== 0) this.consumers++;
       if (hops > 0) this.atHops[hops] = (this.atHops[hops] ?? 0) + 1;
     });

@@ -5,7 +5,7 @@
  */
 import { below, type Random } from '../../../src/random.ts';
 import type { Instant } from '../../../src/time.ts';
-import { CARRIER_SENSE_DELAY, DIFS, EIFS, MAX_CONTENTION_WINDOW, MIN_CONTENTION_WINDOW, SLOT } from './timing.ts';
+import { CARRIER_SENSE_DELAY, MAX_CONTENTION_WINDOW, type Timing } from './timing.ts';
 
 const LONG_AGO: Instant = Number.NEGATIVE_INFINITY;
 
@@ -24,17 +24,20 @@ export class Backoffs {
   private readonly state: Float64Array;
 
   /** With one random stream for each station. */
-  constructor(private readonly randoms: Random[]) {
+  constructor(
+    private readonly timing: Timing,
+    private readonly randoms: Random[],
+  ) {
     this.state = new Float64Array(randoms.length * STRIDE).fill(LONG_AGO);
     for (let at = 0; at < this.state.length; at += STRIDE) {
-      this.state[at + WINDOW] = MIN_CONTENTION_WINDOW;
+      this.state[at + WINDOW] = timing.minWindow;
       this.state[at + SLOTS] = 0;
     }
   }
 
   /** When the station may transmit, if the medium stays as it is. */
   endsAt(node: number): Instant {
-    return this.startsAt(node) + this.state[node * STRIDE + SLOTS]! * SLOT;
+    return this.startsAt(node) + this.state[node * STRIDE + SLOTS]! * this.timing.slot;
   }
 
   /** A frame has come to an empty queue. On an idle medium it goes out DIFS later, with no backoff. */
@@ -44,7 +47,7 @@ export class Backoffs {
     this.countDown(node, now);
     if (state[at + SLOTS]! > 0) return;
     if (now >= state[at + BUSY_FROM]! && now < state[at + BUSY_UNTIL]!) this.draw(node, now);
-    else state[at + COUNTS_FROM] = now + DIFS;
+    else state[at + COUNTS_FROM] = now + this.timing.difs;
   }
 
   /** Another station's signal starts now. The backoff freezes once it is noticed. */
@@ -64,14 +67,18 @@ export class Backoffs {
   /** Every transmission is followed by a backoff, from a window that doubles with each failure. */
   restart(node: number, now: Instant, willRetry: boolean): void {
     const at = node * STRIDE + WINDOW;
-    this.state[at] = willRetry ? Math.min(2 * this.state[at]! + 1, MAX_CONTENTION_WINDOW) : MIN_CONTENTION_WINDOW;
+    this.state[at] = willRetry ? Math.min(2 * this.state[at]! + 1, MAX_CONTENTION_WINDOW) : this.timing.minWindow;
     this.draw(node, now);
   }
 
   private startsAt(node: number): Instant {
     const { state } = this;
     const at = node * STRIDE;
-    return Math.max(state[at + COUNTS_FROM]!, state[at + BUSY_UNTIL]! + DIFS, state[at + ERROR_AT]! + EIFS);
+    return Math.max(
+      state[at + COUNTS_FROM]!,
+      state[at + BUSY_UNTIL]! + this.timing.difs,
+      state[at + ERROR_AT]! + this.timing.eifs,
+    );
   }
 
   private draw(node: number, now: Instant): void {
@@ -95,8 +102,8 @@ export class Backoffs {
     const slots = state[at + SLOTS]!;
     const start = this.startsAt(node);
     if (until <= start || slots === 0) return;
-    const elapsed = Math.min(slots, Math.floor((until - start) / SLOT));
+    const elapsed = Math.min(slots, Math.floor((until - start) / this.timing.slot));
     state[at + SLOTS] = slots - elapsed;
-    state[at + COUNTS_FROM] = start + elapsed * SLOT;
+    state[at + COUNTS_FROM] = start + elapsed * this.timing.slot;
   }
 }

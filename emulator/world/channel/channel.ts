@@ -5,17 +5,29 @@
 import type { Random } from '../../../src/random.ts';
 import { type Duration, NEVER } from '../../../src/time.ts';
 import type { Field } from '../../mobility/field.ts';
+import { airtime, HEADER_BYTES, type Rate, type Standard } from '../../phy/standards.ts';
+import { AccessPoint, BEACON_BYTES, type Hotspot } from './access-point.ts';
 import { Audiences } from './audience.ts';
 import type { ChannelObserver, Packet, SenderLoss, Transmission } from './frame.ts';
-import { type Propagation, SENSITIVITY_DBM } from './propagation.ts';
-import { Wave } from './signal.ts';
+import { type Noise, NoisyReceivers } from './noisy-receivers.ts';
+import type { Propagation } from './propagation.ts';
+import { RateControl } from './rate-control.ts';
+import { type Signal, Wave } from './signal.ts';
 import { type Medium, Stations } from './station.ts';
+import { ThresholdReceivers } from './threshold-receivers.ts';
 import type { Timeline } from './timeline.ts';
-import { ACK_AIRTIME, ACK_RATE_MBPS, airtime, HEADER_BYTES } from './timing.ts';
+import { Timing } from './timing.ts';
 
 export interface ChannelSettings {
-  rateMbps: number;
-  broadcastRateMbps: number;
+  standard: Standard;
+  /** With more than one, rate control chooses among them, and draws its samples from `samplingRandom`. */
+  unicastRates: readonly Rate[];
+  samplingRandom: Random;
+  broadcastRate: Rate;
+  noise: Noise | null;
+  /** From this mean signal on, two nodes are neighbours, and a client is associated with its access point. */
+  neighbourDbm: number;
+  hotspot: Hotspot | null;
   captureDb: number | null;
   queueLimit: number;
   queueLifetime: Duration;
@@ -39,16 +51,18 @@ export interface ChannelParts {
   backoffRandom(node: number): Random;
   /** Passes a packet up to a node. */
   deliver(packet: Packet, node: number, signalDbm: number): void;
-  /** A packet has left its sender's queue. */
-  dequeued(packet: Packet): void;
+  /** A packet has left its source's queue, or has been refused a place there. */
+  dequeued(packet: Packet, loss: SenderLoss | null): void;
 }
 
 export class Channel implements Medium {
   readonly scheduler: Timeline;
   readonly queueLimit: number;
-  readonly captureDb: number | null;
+  readonly timing: Timing;
   private readonly stations: Stations;
   private readonly audiences: Audiences;
+  private readonly rateControl: RateControl | null;
+  private readonly accessPoint: AccessPoint | null;
   private readonly idleWaves: Wave[] = [];
   private transmissions = 0;
 
@@ -56,31 +70,36 @@ export class Channel implements Medium {
     private readonly settings: ChannelSettings,
     private readonly parts: ChannelParts,
   ) {
-    this.scheduler = parts.scheduler;
+    const { standard, unicastRates, noise, hotspot } = settings;
+    const { scheduler, field, propagation, observer } = parts;
+    this.scheduler = scheduler;
     this.queueLimit = settings.queueLimit;
-    this.captureDb = settings.captureDb;
-    const randoms = Array.from({ length: parts.field.size }, (_, node) => parts.backoffRandom(node));
-    this.stations = new Stations(this, randoms);
-    this.audiences = new Audiences(parts.field, parts.propagation);
+    this.timing = new Timing(standard, hotspot !== null);
+    const receivers = noise
+      ? new NoisyReceivers(field.size, propagation.sensingDbm, standard, noise)
+      : new ThresholdReceivers(field.size, propagation.sensingDbm, settings.captureDb);
+    const randoms = Array.from({ length: field.size }, (_, node) => parts.backoffRandom(node));
+    this.stations = new Stations(this, receivers, randoms);
+    this.audiences = new Audiences(field, propagation);
+    this.rateControl =
+      unicastRates.length > 1 ? new RateControl(unicastRates, this.timing, settings.samplingRandom) : null;
+    this.accessPoint = hotspot && new AccessPoint(hotspot, this, this.stations, observer);
   }
 
   send(from: number, to: number | null, bytes: Uint8Array, flow: number | null = null, expires = true): void {
-    const { stations } = this;
-    const expiresAt = expires ? this.scheduler.now + this.settings.queueLifetime : NEVER;
-    stations.enqueue({ from, to, bytes, flow, expiresAt, sequence: stations.nextSequence(from), delivered: false });
+    this.sendHop(from, from, to, bytes, flow, expires);
   }
 
   isOn(node: number): boolean {
     return this.stations.isOn(node);
   }
 
-  /** The nodes that could now decode this one's frames, faults aside. */
-  inRangeOf(node: number): number[] {
-    const { field, propagation } = this.parts;
-    const { count, nodes, distances } = field.around(node, propagation.reach);
-    return [...nodes.subarray(0, count)].filter(
-      (other, index) => propagation.signalDbm(node, other, distances[index]!) >= SENSITIVITY_DBM,
-    );
+  /** The nodes that are now one hop from this one for the protocol, faults aside. On a hotspot, all that are associated. */
+  neighboursOf(node: number): number[] {
+    const { accessPoint } = this;
+    if (accessPoint === null) return this.inRangeOf(node);
+    const members = this.isOn(accessPoint.node) ? [accessPoint.node, ...this.inRangeOf(accessPoint.node)] : [];
+    return members.includes(node) ? members.filter((other) => other !== node) : [];
   }
 
   /** Whether one of these nodes would now hold off while the other sends. */
@@ -101,47 +120,133 @@ export class Channel implements Medium {
   /** Empties the node's queue. A frame already on the air runs to its end. */
   switchOff(node: number): void {
     this.stations.switchOff(node);
+    if (node === this.accessPoint?.node) this.accessPoint.switchedOff();
   }
 
   finished(packet: Packet, loss: SenderLoss | null): void {
+    this.accessPoint?.dequeued(packet);
+    if (packet.beacon !== null) return;
     if (loss !== null) this.parts.observer.abandoned(this.scheduler.now, packet, loss);
-    this.parts.dequeued(packet);
+    if (packet.from === packet.source) this.parts.dequeued(packet, loss);
   }
 
-  transmit(packet: Packet, retry: number, isAck: boolean): Transmission {
-    const { rateMbps: unicastRate, broadcastRateMbps, envelopeBytes = 0 } = this.settings;
-    const bytes = packet.bytes.length + HEADER_BYTES + (packet.flow === null ? envelopeBytes : 0);
+  attempted({ from, to, rate }: Transmission, wasAcknowledged: boolean): void {
+    this.rateControl?.attempted(from, to!, rate, wasAcknowledged);
+  }
+
+  transmitData(packet: Packet, retry: number): Transmission {
+    const { standard, unicastRates, broadcastRate, envelopeBytes = 0 } = this.settings;
+    const { from, to, beacon, flow } = packet;
     const start = this.scheduler.now;
-    const rateMbps = isAck ? ACK_RATE_MBPS : packet.to === null ? broadcastRateMbps : unicastRate;
-    const end = start + (isAck ? ACK_AIRTIME : airtime(bytes, rateMbps));
-    const from = isAck ? packet.to! : packet.from;
-    const to = isAck ? packet.from : packet.to;
-    const frame = { id: this.transmissions++, isAck, packet, from, to, retry, rateMbps, start, end };
-    this.parts.field.advance(start);
-    this.parts.observer.transmitted(frame);
-    const wave = this.idleWaves.pop() ?? new Wave((ended) => this.conclude(ended));
-    this.radiate(frame, wave);
-    this.scheduler.firstAt(end, wave.end);
-    return frame;
+    const bytes = beacon ? BEACON_BYTES : packet.bytes.length + HEADER_BYTES + (flow === null ? envelopeBytes : 0);
+    const unacknowledgedRate = beacon ? standard.rates[0]! : broadcastRate;
+    const rate =
+      to === null ? unacknowledgedRate : (this.rateControl?.choose(start, from, to, retry) ?? unicastRates[0]!);
+    const ack = to === null ? null : this.timing.ackOf(rate);
+    const end = start + airtime(bytes, rate);
+    return this.radiate({
+      id: this.transmissions++,
+      isAck: false,
+      packet,
+      from,
+      to,
+      retry,
+      rate,
+      ack,
+      start,
+      end,
+      signalDbm: null,
+    });
   }
 
-  private radiate(frame: Transmission, wave: Wave): void {
+  transmitAck({ packet, from: to, to: from, ack }: Transmission): Transmission {
+    const [start, rate] = [this.scheduler.now, ack!.rate];
+    const end = start + ack!.airtime;
+    return this.radiate({
+      id: this.transmissions++,
+      isAck: true,
+      packet,
+      from: from!,
+      to,
+      retry: 0,
+      rate,
+      ack: null,
+      start,
+      end,
+      signalDbm: null,
+    });
+  }
+
+  private inRangeOf(node: number): number[] {
+    const { count, nodes, strengthsDbm } = this.audiences.of(node);
+    return [...nodes.subarray(0, count)].filter((_, index) => strengthsDbm[index]! >= this.settings.neighbourDbm);
+  }
+
+  private isAssociated(client: number): boolean {
+    const { field, propagation, impairments } = this.parts;
+    const { node } = this.accessPoint!;
+    field.advance(this.scheduler.now);
+    if (!this.isOn(node) || !this.isOn(client) || impairments?.separates(node, client)) return false;
+    const apart = field.distance(node, client);
+    return apart <= propagation.reach && propagation.signalDbm(node, client, apart) >= this.settings.neighbourDbm;
+  }
+
+  /** Queues a payload at a radio. On a hotspot, a client sends everything to the access point. */
+  private sendHop(
+    from: number,
+    source: number,
+    destination: number | null,
+    bytes: Uint8Array,
+    flow: number | null,
+    expires: boolean,
+  ): void {
+    const { stations, accessPoint } = this;
+    const isUplink = accessPoint !== null && from !== accessPoint.node;
+    const packet: Packet = {
+      from,
+      to: isUplink ? accessPoint.node : destination,
+      source,
+      destination,
+      beacon: null,
+      heldFor: 0,
+      isUrgent: false,
+      bytes,
+      flow,
+      expiresAt: expires ? this.scheduler.now + this.settings.queueLifetime : NEVER,
+      sequence: stations.nextSequence(from),
+      delivered: false,
+    };
+    const client = isUplink ? from : destination;
+    if (accessPoint === null || !this.isOn(from)) stations.enqueue(packet);
+    else if (client !== null && !this.isAssociated(client)) this.finished(packet, 'not-associated');
+    else if (isUplink) stations.enqueue(packet);
+    else accessPoint.send(packet);
+  }
+
+  private radiate(frame: Transmission): Transmission {
     const { stations } = this;
-    const { propagation, impairments } = this.parts;
-    const audience = this.audiences.of(frame.from);
-    const { count, nodes, strengthsDbm } = audience;
+    const { field, observer, impairments } = this.parts;
+    field.advance(frame.start);
+    const { count, nodes, strengthsDbm } = this.audiences.of(frame.from);
+    const wave = this.idleWaves.pop() ?? new Wave((ended) => this.conclude(ended));
+    let shown: Signal | null = null;
     wave.begin(frame);
     for (let index = 0; index < count; index++) {
       const node = nodes[index]!;
-      const strengthDbm = strengthsDbm[index]!;
       const obstacle = !stations.isOn(node)
         ? 'radio-off'
         : impairments?.separates(frame.from, node)
           ? 'partition'
           : null;
-      const signal = wave.add(node, strengthDbm, obstacle);
-      if (obstacle === null) stations.signalStarts(frame, signal, strengthDbm >= propagation.sensingDbm);
+      const signal = wave.add(node, strengthsDbm[index]!, obstacle);
+      if (obstacle !== null) continue;
+      stations.signalStarts(frame, signal);
+      if (frame.to === null ? shown === null || signal.meanDbm > shown.meanDbm : node === frame.to) shown = signal;
     }
+    frame.signalDbm = shown?.strengthDbm ?? null;
+    observer.transmitted(frame);
+    this.scheduler.firstAt(frame.end, wave.end);
+    return frame;
   }
 
   private conclude(wave: Wave): void {
@@ -152,27 +257,39 @@ export class Channel implements Medium {
     let addresseeReached = false;
     for (let index = 0; index < wave.count; index++) {
       const signal = wave.signals[index]!;
-      const { node, strengthDbm } = signal;
+      const { node } = signal;
       if (signal.arrives) {
         if (signal.loss === null && !stations.isOn(node)) signal.loss = 'radio-off';
         else if (signal.loss === null && impairments?.corrupts()) signal.loss = 'fault-loss';
         stations.signalEnds(frame, signal);
       }
-      // A broadcast is meant for whoever could have decoded it.
-      if (to === null ? strengthDbm < SENSITIVITY_DBM : to !== node) continue;
+      if (to === null ? !this.isMeantFor(packet, signal) : to !== node) continue;
       addresseeReached = true;
       if (signal.loss !== null) {
-        observer.lost(frame, node, signal.loss, signal.culprit);
+        observer.lost(frame, node, signal.loss, signal.culprit, signal.strengthDbm);
         continue;
       }
       const isDuplicate = !frame.isAck && packet.delivered;
-      observer.received(frame, node, strengthDbm, isDuplicate);
+      observer.received(frame, node, signal.strengthDbm, isDuplicate);
       if (frame.isAck || isDuplicate) continue;
       packet.delivered = to !== null;
-      this.parts.deliver(packet, node, strengthDbm);
+      this.passUp(packet, node, signal.strengthDbm);
     }
-    if (to !== null && !addresseeReached) observer.lost(frame, to, 'out-of-range', null);
+    if (to !== null && !addresseeReached) observer.lost(frame, to, 'out-of-range', null, null);
     stations.transmissionEnded(frame);
     this.idleWaves.push(wave);
+  }
+
+  /** A broadcast is meant for the sender's neighbours. In an ad hoc network, a node beyond them may be lucky too. */
+  private isMeantFor({ beacon, source }: Packet, { node, meanDbm, loss }: Signal): boolean {
+    const isNeighbour = meanDbm >= this.settings.neighbourDbm;
+    return this.accessPoint === null ? isNeighbour || loss === null : isNeighbour && beacon === null && node !== source;
+  }
+
+  private passUp(packet: Packet, node: number, signalDbm: number): void {
+    const { source, destination, bytes, flow } = packet;
+    if (destination === null || destination === node) this.parts.deliver(packet, node, signalDbm);
+    if (node === this.accessPoint?.node && destination !== node)
+      this.sendHop(node, source, destination, bytes, flow, true);
   }
 }

@@ -1,7 +1,5 @@
 /** How strong a signal is at a distance, and what that strength allows. */
-
-/** The weakest signal that can be received. The transmit power is whatever makes it fall at the nominal range. */
-export const SENSITIVITY_DBM = -82;
+import { SENSITIVITY_DBM } from '../../phy/link-quality.ts';
 
 export interface PropagationSettings {
   range: number;

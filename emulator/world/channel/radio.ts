@@ -1,4 +1,7 @@
+import { SeededRandom } from '../../../src/random.ts';
 import { fromSeconds } from '../../../src/time.ts';
+import { broadcastRateOf, neighbourDbm, unicastRatesOf } from '../../phy/link-quality.ts';
+import { STANDARDS } from '../../phy/standards.ts';
 import { deviceOf } from '../../scenario/device.ts';
 import type { Scenario } from '../../scenario/schema.ts';
 import type { ChannelSettings } from './channel.ts';
@@ -6,11 +9,21 @@ import { disc, type Propagation } from './propagation.ts';
 import { logDistance } from './shadowing.ts';
 
 export function channelSettingsOf(scenario: Scenario): ChannelSettings {
-  const { radio } = scenario;
-  const { rateMbps, captureDb, queueLimit } = radio;
+  const { radio, seed } = scenario;
+  const { captureDb, queueLimit, noiseDbm, fading, hotspot } = radio;
+  const noise = {
+    fading,
+    fadingRandom: new SeededRandom(seed, 'fading'),
+    errorRandom: new SeededRandom(seed, 'bit errors'),
+  };
   return {
-    rateMbps,
-    broadcastRateMbps: radio.broadcastRateMbps ?? rateMbps,
+    standard: STANDARDS[radio.standard],
+    unicastRates: unicastRatesOf(radio),
+    broadcastRate: broadcastRateOf(radio),
+    samplingRandom: new SeededRandom(seed, 'rate control'),
+    noise: noiseDbm === null ? null : { dbm: noiseDbm, ...noise },
+    neighbourDbm: neighbourDbm(radio),
+    hotspot: hotspot && { ...hotspot, dtim: fromSeconds(hotspot.dtim) },
     captureDb,
     queueLimit,
     envelopeBytes: deviceOf(scenario).envelopeBytes,
@@ -18,7 +31,9 @@ export function channelSettingsOf(scenario: Scenario): ChannelSettings {
   };
 }
 
-export function propagationOf({ radio, seed }: Scenario): Propagation {
+export function propagationOf({ radio, seed, nodes }: Scenario): Propagation {
   const carrierSenseRange = radio.carrierSenseRange ?? radio.range;
-  return radio.model === 'disc' ? disc(radio, carrierSenseRange) : logDistance({ ...radio, carrierSenseRange }, seed);
+  return radio.model === 'disc'
+    ? disc(radio, carrierSenseRange)
+    : logDistance({ ...radio, carrierSenseRange }, seed, nodes);
 }

@@ -1,14 +1,20 @@
 /** Log-distance path loss with log-normal shadowing. */
 import { mix, normalFrom } from '../../../src/random.ts';
-import { meanSignalDbm, type Propagation, type PropagationSettings, SENSITIVITY_DBM } from './propagation.ts';
+import { SENSITIVITY_DBM } from '../../phy/link-quality.ts';
+import { meanSignalDbm, type Propagation, type PropagationSettings } from './propagation.ts';
 
 /** Shadowing is cut off at this many standard deviations, so that a signal's reach is finite. */
 const CUT_OFF = 3;
+/** A signal this far under the noise adds a fifth to it. A weaker one is left out, as ns-3 does at its usual noise. */
+const UNDER_THE_NOISE_DB = 7;
+/** Drawing a pair's shadowing costs more than the rest of its signal, so up to this many nodes it is kept. */
+const MAX_NODES_KEPT = 1024;
 
 export interface ShadowingSettings extends PropagationSettings {
   shadowingDb: number;
   carrierSenseRange: number;
   captureDb: number | null;
+  noiseDbm: number | null;
 }
 
 /** A standard normal value that belongs to a pair of nodes: the same both ways, and for the whole run. */
@@ -18,15 +24,24 @@ function shadowOf(seed: number, a: number, b: number): number {
   return Math.max(-CUT_OFF, Math.min(CUT_OFF, normal));
 }
 
-export function logDistance(settings: ShadowingSettings, seed: number): Propagation {
-  const { range, pathLossExponent, shadowingDb, captureDb } = settings;
+export function logDistance(settings: ShadowingSettings, seed: number, nodes: number): Propagation {
+  const { range, pathLossExponent, shadowingDb, captureDb, noiseDbm } = settings;
   const sensingDbm = meanSignalDbm(settings, settings.carrierSenseRange);
   // A signal too weak to sense can still spoil one at the edge of reception.
-  const floorDbm = Math.min(sensingDbm, SENSITIVITY_DBM - (captureDb ?? 0));
+  const floorDbm = Math.min(
+    sensingDbm,
+    noiseDbm === null ? SENSITIVITY_DBM - (captureDb ?? 0) : noiseDbm - UNDER_THE_NOISE_DB,
+  );
+  const kept = new Float64Array(nodes <= MAX_NODES_KEPT ? nodes ** 2 : 0);
+  const shadow = (from: number, to: number): number => {
+    if (kept.length === 0) return shadowOf(seed, from, to);
+    kept[from * nodes + to] ||= shadowOf(seed, from, to);
+    return kept[from * nodes + to]!;
+  };
   return {
     reach: range * 10 ** ((SENSITIVITY_DBM - floorDbm + CUT_OFF * shadowingDb) / (10 * pathLossExponent)),
     sensingDbm,
     floorDbm,
-    signalDbm: (from, to, distance) => meanSignalDbm(settings, distance) + shadowingDb * shadowOf(seed, from, to),
+    signalDbm: (from, to, distance) => meanSignalDbm(settings, distance) + shadowingDb * shadow(from, to),
   };
 }

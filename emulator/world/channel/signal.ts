@@ -1,12 +1,15 @@
 /** What is on the air. A frame makes a signal at every radio that it reaches, so these objects are used again. */
 
 import type { ReceptionLoss, Transmission } from './frame.ts';
-import { SENSITIVITY_DBM } from './propagation.ts';
 
 /** One transmission at one radio. */
 export class Signal {
   node = 0;
-  strengthDbm = Number.NaN;
+  /** The link's mean strength, and the factor by which fading changes this frame's power. */
+  meanDbm = Number.NaN;
+  gain = 1;
+  /** Only with noise: the power, over that of the noise. */
+  snr = 0;
   /** False if the radio is off or behind a partition, so that the signal has no effect on it. */
   arrives = false;
   /** The first thing that went wrong, and the frame that did it. */
@@ -21,7 +24,11 @@ export class Signal {
     return this.wave.frame!;
   }
 
-  spoil(loss: ReceptionLoss, culprit: Transmission): void {
+  get strengthDbm(): number {
+    return this.gain === 1 ? this.meanDbm : this.meanDbm + 10 * Math.log10(this.gain);
+  }
+
+  spoil(loss: ReceptionLoss, culprit: Transmission | null): void {
     if (this.loss !== null) return;
     this.loss = loss;
     this.culprit = culprit;
@@ -47,13 +54,14 @@ export class Wave {
   }
 
   /** `obstacle` is what keeps the signal from the radio altogether. */
-  add(node: number, strengthDbm: number, obstacle: ReceptionLoss | null): Signal {
+  add(node: number, meanDbm: number, obstacle: ReceptionLoss | null): Signal {
     if (this.count === this.signals.length) this.signals.push(new Signal(this));
     const signal = this.signals[this.count++]!;
     signal.node = node;
-    signal.strengthDbm = strengthDbm;
+    signal.meanDbm = meanDbm;
+    signal.gain = 1;
     signal.arrives = obstacle === null;
-    signal.loss = obstacle ?? (strengthDbm < SENSITIVITY_DBM ? 'out-of-range' : null);
+    signal.loss = obstacle;
     signal.culprit = null;
     return signal;
   }

@@ -3,17 +3,20 @@ import type { Random } from '../../../src/random.ts';
 import { type Instant, NEVER } from '../../../src/time.ts';
 import { Backoffs } from './backoff.ts';
 import type { Packet, SenderLoss, Transmission } from './frame.ts';
-import { Receivers } from './receiver.ts';
+import type { Receivers } from './receiver.ts';
 import type { Signal } from './signal.ts';
 import type { Timeline } from './timeline.ts';
-import { ACK_RESERVATION, ACK_TIMEOUT, ATTEMPT_LIMIT, CARRIER_SENSE_DELAY, SIFS } from './timing.ts';
+import { ATTEMPT_LIMIT, CARRIER_SENSE_DELAY, type Timing } from './timing.ts';
 
 /** What the stations need of the channel. */
 export interface Medium {
   readonly scheduler: Timeline;
   readonly queueLimit: number;
-  readonly captureDb: number | null;
-  transmit(packet: Packet, retry: number, isAck: boolean): Transmission;
+  readonly timing: Timing;
+  transmitData(packet: Packet, retry: number): Transmission;
+  transmitAck(data: Transmission): Transmission;
+  /** A unicast's sender has got its ACK, or has stopped waiting for it. */
+  attempted(frame: Transmission, wasAcknowledged: boolean): void;
   /** The station is done with a packet: sent, acknowledged, or given up for the reason named. */
   finished(packet: Packet, loss: SenderLoss | null): void;
 }
@@ -31,10 +34,18 @@ interface Sender {
   readonly tryAccess: () => void;
 }
 
+/** Returns the queue's new length. No packet overtakes one whose attempts have begun. */
+function insert({ queue, retry, exchange }: Sender, packet: Packet): number {
+  if (!packet.isUrgent) return queue.push(packet);
+  let place = exchange !== null || retry > 0 ? 1 : 0;
+  while (packet.beacon === null && queue[place]?.isUrgent) place++;
+  queue.splice(place, 0, packet);
+  return queue.length;
+}
+
 export class Stations {
   private readonly scheduler: Timeline;
   private readonly backoffs: Backoffs;
-  private readonly receivers: Receivers;
   private readonly senders: Sender[];
   private readonly isOff: Uint8Array;
   /** When `tryAccess` is due; earlier plans that are still scheduled are ignored. */
@@ -43,11 +54,11 @@ export class Stations {
   /** With one random stream for each station. */
   constructor(
     private readonly medium: Medium,
+    private readonly receivers: Receivers,
     randoms: Random[],
   ) {
     this.scheduler = medium.scheduler;
-    this.backoffs = new Backoffs(randoms);
-    this.receivers = new Receivers(randoms.length, medium.captureDb);
+    this.backoffs = new Backoffs(medium.timing, randoms);
     this.isOff = new Uint8Array(randoms.length);
     this.accessAt = new Float64Array(randoms.length).fill(NEVER);
     this.senders = randoms.map((_, node) => ({
@@ -72,12 +83,12 @@ export class Stations {
     const node = packet.from;
     const sender = this.senders[node]!;
     const { queue } = sender;
-    // A saturated flow's one packet stands for a backlog: it neither expires nor finds the queue full.
+    // A saturated flow's one packet stands for a backlog, and urgent packets have a buffer of their own.
     const limit = packet.expiresAt === NEVER ? Number.POSITIVE_INFINITY : this.medium.queueLimit;
     if (queue.length >= limit) this.dropExpired(sender);
     if (!this.isOn(node) || queue.length >= limit) {
       this.medium.finished(packet, this.isOn(node) ? 'queue-full' : 'sender-off');
-    } else if (queue.push(packet) === 1 && sender.exchange === null) {
+    } else if (insert(sender, packet) === 1 && sender.exchange === null) {
       this.backoffs.frameQueued(node, this.scheduler.now);
       this.planAccess(node);
     }
@@ -98,10 +109,9 @@ export class Stations {
     for (const packet of sender.queue.splice(0)) this.medium.finished(packet, 'sender-off');
   }
 
-  signalStarts({ start, end }: Transmission, signal: Signal, isSensed: boolean): void {
+  signalStarts({ start, end }: Transmission, signal: Signal): void {
     const { node } = signal;
-    this.receivers.signalStarts(start, signal);
-    if (!isSensed) return;
+    if (!this.receivers.signalStarts(signal)) return;
     const noticed = start + CARRIER_SENSE_DELAY;
     if (this.accessAt[node]! < noticed) this.commitIfDue(node, noticed);
     this.backoffs.carrierSensed(node, start, end);
@@ -114,7 +124,7 @@ export class Stations {
     const now = frame.end;
     this.backoffs.receptionEnded(node, now, loss === null);
     if (loss === null && frame.to !== null) {
-      if (!frame.isAck) this.backoffs.reserve(node, now, now + ACK_RESERVATION);
+      if (frame.ack !== null) this.backoffs.reserve(node, now, now + frame.ack.reservation);
       if (frame.to === node) this.addressed(node, frame);
     }
     // A good frame cancels an EIFS, which can bring this station's turn forward.
@@ -124,8 +134,8 @@ export class Stations {
   transmissionEnded(frame: Transmission): void {
     this.receivers.stopSending(frame);
     if (frame !== this.senders[frame.from]!.exchange) return;
-    if (frame.to === null) this.endExchange(frame.from, true);
-    else this.awaitAck(frame, frame.end + ACK_TIMEOUT, true);
+    if (frame.ack === null) this.endExchange(frame.from, true);
+    else this.awaitAck(frame, frame.end + frame.ack.timeout, true);
   }
 
   private commitIfDue(node: number, noticed: Instant): void {
@@ -135,25 +145,34 @@ export class Stations {
     this.senders[node]!.committed = true;
   }
 
-  private addressed(node: number, { isAck, packet, end }: Transmission): void {
-    if (!isAck) this.scheduler.at(end + SIFS, () => this.isOn(node) && this.startSending(packet, 0, true));
+  private addressed(node: number, frame: Transmission): void {
+    const { medium } = this;
+    const { isAck, packet, end } = frame;
+    if (!isAck)
+      this.scheduler.at(end + medium.timing.sifs, () => this.isOn(node) && this.started(medium.transmitAck(frame)));
     else if (this.senders[node]!.exchange?.packet === packet) this.endExchange(node, true);
   }
 
   private awaitAck(frame: Transmission, until: Instant, mayExtend: boolean): void {
     const node = frame.from;
-    this.backoffs.reserve(node, this.scheduler.now, until);
+    // An OFDM ACK ends before its timeout, and the medium is then free.
+    this.backoffs.reserve(
+      node,
+      this.scheduler.now,
+      mayExtend ? Math.min(until, frame.end + frame.ack!.reservation) : until,
+    );
     this.scheduler.at(until, () => {
       if (frame !== this.senders[node]!.exchange) return;
       // A frame that began within the timeout may be the ACK, so it is heard to its end.
       const arriving = mayExtend ? this.receivers.following(node) : null;
-      if (arriving !== null && arriving.start <= frame.end + SIFS) this.awaitAck(frame, arriving.end, false);
-      else this.endExchange(node, false);
+      if (arriving !== null && arriving.start <= frame.end + this.medium.timing.sifs)
+        return this.awaitAck(frame, arriving.end, false);
+      this.backoffs.reserve(node, until, until);
+      this.endExchange(node, false);
     });
   }
 
-  private startSending(packet: Packet, retry: number, isAck: boolean): Transmission {
-    const frame = this.medium.transmit(packet, retry, isAck);
+  private started(frame: Transmission): Transmission {
     this.backoffs.reserve(frame.from, frame.start, frame.end);
     this.receivers.startSending(frame);
     return frame;
@@ -161,6 +180,7 @@ export class Stations {
 
   private endExchange(node: number, succeeded: boolean): void {
     const sender = this.senders[node]!;
+    if (sender.exchange!.ack !== null) this.medium.attempted(sender.exchange!, succeeded);
     const willRetry = !succeeded && sender.retry + 1 < ATTEMPT_LIMIT;
     sender.retry = willRetry ? sender.retry + 1 : 0;
     this.backoffs.restart(node, this.scheduler.now, willRetry);
@@ -192,7 +212,8 @@ export class Stations {
       return;
     }
     this.dropExpired(sender);
-    if (sender.queue.length > 0) sender.exchange = this.startSending(sender.queue[0]!, sender.retry, false);
+    if (sender.queue.length > 0)
+      sender.exchange = this.started(this.medium.transmitData(sender.queue[0]!, sender.retry));
   }
 
   private dropExpired(sender: Sender): void {
