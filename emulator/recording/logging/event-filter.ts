@@ -3,7 +3,7 @@ import { InvalidArgumentError } from 'commander';
 import type { LogEvent } from '../../../src/wire/log-event.ts';
 
 const EVENT_NAMES = [
-  ...['tx', 'rx', 'lost', 'crashed', 'restarted', 'left', 'arrived', 'reach', 'note'],
+  ...['tx', 'rx', 'lost', 'held', 'crashed', 'restarted', 'left', 'arrived', 'reach', 'note'],
   ...[
     'request',
     'attempt',
@@ -21,7 +21,7 @@ const EVENT_NAMES = [
   ...['acquired', 'decision', 'probed', 'giving', 'given', 'kept', 'refreshed', 'released', 'moved'],
   ...['listed', 'withdrawn', 'replaced', 'spared', 'action', 'acted'],
 ];
-const COMMON_MESSAGES = ['ack', 'flow', 'data'];
+const COMMON_MESSAGES = ['ack', 'beacon', 'flow', 'data'];
 
 export interface EventFilter {
   /** Inclusive ranges of node ids. */

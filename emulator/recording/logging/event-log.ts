@@ -26,6 +26,11 @@ export interface LogOptions {
 
 const tenths = (value: number): number => Math.round(value * 10) / 10;
 
+/** A packet's own ends, if an access point makes them differ from its hop's. */
+function endsOf({ from, to, source, destination }: Packet): Partial<Pick<Packet, 'source' | 'destination'>> {
+  return from === source && to === destination ? {} : { source, destination };
+}
+
 export class EventLog implements Observer {
   private readonly file: BufferedFile;
   private readonly logger: Logger;
@@ -67,6 +72,8 @@ export class EventLog implements Observer {
   transmitted(frame: Transmission): void {
     const { id, start, from, to, retry, isAck, packet } = frame;
     if (!this.covers(start, from)) return;
+    // Ten beacons a second would bury a quiet network's frames.
+    if (packet.beacon?.releases === false && !this.filter.kinds?.includes('beacon')) return;
     const { field } = this.world;
     const bytes = isAck ? 0 : packet.bytes.length;
     const place = field.contacts === null && { x: tenths(field.x(from)), y: tenths(field.y(from)) };
@@ -80,7 +87,8 @@ export class EventLog implements Observer {
       bytes,
       airtime: frame.end - start,
       ...place,
-      ...this.label(packet, isAck),
+      ...this.describe(frame),
+      ...(packet.beacon && { dtimCount: packet.beacon.dtimCount, releases: packet.beacon.releases }),
     });
   }
 
@@ -93,13 +101,19 @@ export class EventLog implements Observer {
       event: 'rx',
       frame: frame.id,
       from: frame.from,
-      signalDbm: this.world.field.contacts === null ? tenths(signalDbm) : undefined,
+      signalDbm: this.shownSignal(signalDbm),
       duplicate,
-      ...this.label(frame.packet, frame.isAck),
+      ...this.describe(frame),
     });
   }
 
-  lost(frame: Transmission, node: number, reason: ReceptionLoss, culprit: Transmission | null): void {
+  lost(
+    frame: Transmission,
+    node: number,
+    reason: ReceptionLoss,
+    culprit: Transmission | null,
+    signalDbm: number | null,
+  ): void {
     if (!this.covers(frame.end, node)) return;
     const { field, channel } = this.world;
     const line: LogEvent = {
@@ -109,7 +123,8 @@ export class EventLog implements Observer {
       frame: frame.id,
       from: frame.from,
       reason,
-      ...this.label(frame.packet, frame.isAck),
+      signalDbm: this.shownSignal(signalDbm),
+      ...this.describe(frame),
     };
     field.advance(frame.end);
     if (reason === 'out-of-range') {
@@ -125,6 +140,18 @@ export class EventLog implements Observer {
     this.write(line);
   }
 
+  held(now: Instant, packet: Packet, until: Instant): void {
+    if (this.covers(now, packet.from))
+      this.write({
+        t: toSeconds(now),
+        node: packet.from,
+        event: 'held',
+        until: toSeconds(until),
+        ...endsOf(packet),
+        ...this.label(packet, false),
+      });
+  }
+
   abandoned(now: Instant, packet: Packet, reason: SenderLoss): void {
     if (this.covers(now, packet.from))
       this.write({
@@ -133,6 +160,7 @@ export class EventLog implements Observer {
         event: 'lost',
         to: packet.to,
         reason,
+        ...endsOf(packet),
         ...this.label(packet, false),
       });
   }
@@ -184,11 +212,23 @@ export class EventLog implements Observer {
     }
   }
 
+  /** A contact trace has no signal strengths. */
+  private shownSignal(dbm: number | null): number | undefined {
+    return dbm === null || this.world.field.contacts !== null ? undefined : tenths(dbm);
+  }
+
+  /** What every line about a frame on the air says. An ACK belongs to one hop. */
+  private describe({ packet, isAck, rate }: Transmission): Partial<LogEvent> {
+    const way = !isAck && { ...endsOf(packet), heldFor: packet.heldFor || undefined };
+    return { rateMbps: rate.mbps, ...way, ...this.label(packet, isAck) };
+  }
+
   private label(packet: Packet, isAck: boolean): Label {
+    if (packet.beacon !== null) return { message: 'beacon' };
     let label = this.labels.get(packet);
     if (label === undefined) {
-      const { flow, bytes, to } = packet;
-      label = flow === null ? this.interpreter.label(bytes, to) : { message: 'flow', flow };
+      const { flow, bytes, destination } = packet;
+      label = flow === null ? this.interpreter.label(bytes, destination) : { message: 'flow', flow };
       this.labels.set(packet, label);
     }
     return isAck ? { ...label, message: 'ack' } : label;
