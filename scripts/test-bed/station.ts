@@ -162,9 +162,9 @@ export class Station {
     }
   }
 
-  async get(name: string): Promise<Buffer> {
+  async get(name: string, ...flags: string[]): Promise<Buffer> {
     const file = this.newFile();
-    const { failed, stderr, shortMessage } = await this.command('get', name, '-o', file);
+    const { failed, stderr, shortMessage } = await this.command('get', name, '-o', file, ...flags);
     if (failed) throw new Error(stderr || shortMessage);
     return this.takeFile(file);
   }

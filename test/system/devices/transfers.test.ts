@@ -76,11 +76,11 @@ describeNeeding([...BED_NEEDS, 'mount'], 'a large download', () => {
   });
 
   test.concurrent.for([
-    [/quota of 1.0 MiB.* needs 3.0 MiB.*--quota/, async () => ['--quota', '1MiB']],
-    [/the disk .* no space.* needs 3.0 MiB.*Free some/, (asker) => asker.limitDisk(SIZE / 2).then(() => [])],
-  ])('is refused before it begins with %s', async ([complaint, prepare], context) => {
+    [/quota of 1.0 MiB.* needs 3.0 MiB.*--quota/, ['--keep'], async () => ['--quota', '1MiB']],
+    [/the disk .* no space.* needs 3.0 MiB.*Free some/, [], (asker) => asker.limitDisk(SIZE / 2).then(() => [])],
+  ])('is refused before it begins with %s', async ([complaint, flags, prepare], context) => {
     const { asker, sent } = await withFilm(context, [], prepare);
-    await expect(asker.get('film')).rejects.toThrow(complaint);
+    await expect(asker.get('film', ...flags)).rejects.toThrow(complaint);
     expect(await sent()).toBeLessThan(5000);
   });
 
