@@ -39,7 +39,7 @@ const programOption = (): Option =>
 const policyOption = (): Option =>
   new Option('--policy <module>', "replace Driftcast's replication policy with your own");
 
-const program = createProgram('driftcast', 'Runs Driftcast agents over an emulated 802.11b channel.');
+const program = createProgram('driftcast', 'Runs Driftcast agents over an emulated 802.11 channel.');
 
 program
   .command('run')

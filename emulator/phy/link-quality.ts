@@ -33,11 +33,16 @@ export function broadcastRateOf(radio: LinkKeys): Rate {
   return hotspot === null ? unicastRatesOf(radio)[0]! : STANDARDS[standard].rates[0]!;
 }
 
+/** The bits after the preamble of a frame of the usual size. */
+export function dataBits(rate: Rate): number {
+  return (airtime(USUAL_BYTES, rate) - rate.preamble - rate.extension) * rate.mbps;
+}
+
 /** The share of frames at this rate that arrive, each sent once. */
 export function deliveryRatio({ noiseDbm, fading }: LinkKeys, rate: Rate, meanDbm: number): number {
   if (noiseDbm === null) return Number(meanDbm >= SENSITIVITY_DBM);
   const [curve, meanSnr, lock] = [errorCurveOf(rate), fromDb(meanDbm - noiseDbm), fromDb(LOCK_DB)];
-  const bits = (airtime(USUAL_BYTES, rate) - rate.preamble - rate.extension) * rate.mbps;
+  const bits = dataBits(rate);
   return meanOverFading(fading, (gain) =>
     meanSnr * gain < lock ? 0 : Math.exp(-bits * curve.lossPerBit(meanSnr * gain)),
   );
@@ -53,4 +58,9 @@ export function neighbourDbm(radio: LinkKeys): number {
     else strong = middle;
   }
   return strong;
+}
+
+/** How far apart two neighbours can be, shadowing aside. With no noise it is `range`. */
+export function neighbourDistance(radio: LinkKeys & { range: number; pathLossExponent: number }): number {
+  return radio.range * 10 ** ((SENSITIVITY_DBM - neighbourDbm(radio)) / (10 * radio.pathLossExponent));
 }

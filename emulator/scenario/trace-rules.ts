@@ -3,6 +3,7 @@ import type { Rectangle } from '../../src/geometry.ts';
 import { MAX_METRES } from '../mobility/limits.ts';
 import { meetingWarnings } from '../mobility/traces/meetings.ts';
 import type { Trace } from '../mobility/traces/trace.ts';
+import { neighbourDistance } from '../phy/link-quality.ts';
 import type { IsGiven } from './cross-field.ts';
 import type { Problem } from './problems.ts';
 import { broken } from './rules.ts';
@@ -45,7 +46,7 @@ export function traceWarnings(scenario: Scenario, trace: Trace): string[] {
   const found = [...warnings];
   if (start >= duration)
     found.push(`the trace starts at ${start} s, and the run ends at ${duration} s, before it; see mobility.start`);
-  else found.push(...meetingWarnings(trace, scenario.radio.range, duration));
+  else found.push(...meetingWarnings(trace, neighbourDistance(scenario.radio), duration));
   const namesNodes =
     replication.initialNodes !== undefined ||
     traffic.length + requests.length > 0 ||

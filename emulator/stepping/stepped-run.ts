@@ -97,6 +97,7 @@ export class SteppedRun implements Run {
     this.checkCanActOn('request', node);
     if (!isName(name)) refuse('request', `the name must be text of 1 to ${MAX_NAME_BYTES} bytes, not ${shown(name)}`);
     const { world } = this;
+    if (node === world.bareAccessPoint) refuse('request', `node ${node} is the access point, which runs nothing`);
     if (!world.isActive(node))
       refuse('request', `node ${node} ${world.isCrashed(node) ? 'has crashed' : 'is away, as its trace says'}`);
     const request = this.parts.journal.follow(node, name);

@@ -1,6 +1,7 @@
 /** Prints the tables of docs/channel.md. Give the reference layout's CSV as the argument to include the field cases. */
 import { readFileSync } from 'node:fs';
 import { bianchi } from './bianchi.ts';
+import { OFDM_CASES, ON_THE_EDGE, THRESHOLDS, thresholdDb } from './ofdm-cases.ts';
 import { type Figures, fieldCases, measure, SMALL_CASES, saturated } from './reference-cases.ts';
 
 const SECONDS = 30;
@@ -30,9 +31,18 @@ function printRows(title: string, reference: Partial<Figures>, ours: Figures): v
 
 const layout = process.argv[2];
 console.log('| case | figure | ns-3 | Driftcast | difference |\n|---|---|--:|--:|--:|');
-for (const each of [...SMALL_CASES, ...(layout === undefined ? [] : fieldCases(readFileSync(layout, 'utf8')))]) {
+for (const each of [
+  ...SMALL_CASES,
+  ...(layout === undefined ? [] : fieldCases(readFileSync(layout, 'utf8'))),
+  ...OFDM_CASES,
+  ON_THE_EDGE,
+]) {
   printRows(each.title, each.ns3, await measure(each, SECONDS, SEEDS));
 }
+const gaps = THRESHOLDS.map(({ mbps, share, db }) => thresholdDb(mbps, share) - db);
+console.log(
+  `\nThe ${gaps.length} noise thresholds differ by ${Math.min(...gaps).toFixed(2)} to ${Math.max(...gaps).toFixed(2)} dB.`,
+);
 console.log('\n| senders | figure | Bianchi | Driftcast | difference |\n|---|---|--:|--:|--:|');
 for (const senders of [2, 10, 50])
   printRows(String(senders), bianchi(senders), await measure(saturated(senders, 0), SECONDS, SEEDS));

@@ -8,6 +8,7 @@ import type { Scenario } from '../../emulator/scenario/schema.ts';
 
 export type Place = [x: number, y: number];
 type Flow = Omit<Scenario['traffic'][number], 'bytes'>;
+export type Radio = Partial<Omit<Scenario['radio'], 'hotspot'>> & { hotspot?: object };
 
 export interface Figures {
   sent: number;
@@ -21,12 +22,13 @@ export interface ReferenceCase {
   title: string;
   positions: Place[];
   flows: Flow[];
+  radio?: Radio;
   /** The one node whose receptions count, or null for all. */
   listener: number | null;
   ns3: Partial<Figures>;
 }
 
-const WARMUP_SECONDS = 1;
+const WARMUP_SECONDS = 3;
 
 /** Senders on a circle of 5 m around node 0. */
 export function saturated(senders: number, to: Flow['to'], ns3: Partial<Figures> = {}): ReferenceCase {
@@ -40,7 +42,7 @@ export function saturated(senders: number, to: Flow['to'], ns3: Partial<Figures>
   };
 }
 
-function hiddenPair(title: string, to: Flow['to'], rate: Flow['rate'], ns3: Partial<Figures>): ReferenceCase {
+export function hiddenPair(title: string, to: Flow['to'], rate: Flow['rate'], ns3: Partial<Figures>): ReferenceCase {
   const positions = [15, 0, 30].map((x): Place => [x, 0]);
   return { title, positions, flows: [1, 2].map((from) => ({ from, to, rate })), listener: 0, ns3 };
 }
@@ -85,7 +87,7 @@ export function fieldCases(csv: string): ReferenceCase[] {
 
 /** Runs a case through the ordinary emulator, once for each seed from 1, and pools the counts. */
 export async function measure(
-  { positions, flows, listener }: ReferenceCase,
+  { positions, flows, radio = {}, listener }: ReferenceCase,
   seconds: number,
   seeds: number,
 ): Promise<Figures> {
@@ -100,6 +102,7 @@ export async function measure(
       replication: { initialReplicas: 0 },
       demand: [],
       traffic: flows,
+      radio,
     });
     const { summary, error } = await new Emulation(scenario).run();
     if (error !== null) throw error;

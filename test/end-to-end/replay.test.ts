@@ -36,6 +36,22 @@ describe('one scenario and seed give one run', () => {
     expect(inline.channel.drops['radio-off']).toBeGreaterThan(0);
   });
 
+  test.each([
+    ['field', 'fading'],
+    ['hotspot', 'not-associated'],
+    [{ preset: 'hotspot', hotspot: { accessPoint: 5, agent: false } }, 'fading'],
+  ])('on the radio %j', async (radio, loss) => {
+    const faults = [
+      { at: 5, crash: [5] },
+      { at: 7, restart: [5] },
+    ];
+    const file = busyScenario({ radio, faults, duration: 25, content: { size: 5000 }, access: { mode: 'ring' } });
+    const inline = (await runToEnd(file, '--agents', 'inline')).summary;
+    expect(withoutHost((await runToEnd(file)).summary)).toEqual(withoutHost(inline));
+    expect(inline.requests.solved).toBeGreaterThan(10);
+    expect(inline.channel.drops[loss]).toBeGreaterThan(0);
+  });
+
   test('at any speed, and with or without a log', async () => {
     const file = busyScenario();
     const plain = (await runToEnd(file, '--agents', 'inline')).summary;

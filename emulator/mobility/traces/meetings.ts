@@ -19,7 +19,7 @@ export function meetingWarnings({ tracks, contacts, start, end }: Trace, range: 
   for (let step = 0; step <= steps; step++) {
     if (hasPair(tracks, from + (span * step) / Math.max(steps, 1), range)) return [];
   }
-  const finding = `no two nodes are within ${range} m at ${counted(steps + 1, 'instant')} spread over the trace`;
+  const finding = `no two nodes are within ${decimal(range)} m at ${counted(steps + 1, 'instant')} spread over the trace`;
   return [`nobody seems ever to meet${within}: ${finding}. Check the units, the times and the radio's range`];
 }
 

@@ -96,10 +96,10 @@ export class Channel implements Medium {
 
   /** The nodes that are now one hop from this one for the protocol, faults aside. On a hotspot, all that are associated. */
   neighboursOf(node: number): number[] {
-    const { accessPoint } = this;
-    if (accessPoint === null) return this.inRangeOf(node);
-    const members = this.isOn(accessPoint.node) ? [accessPoint.node, ...this.inRangeOf(accessPoint.node)] : [];
-    return members.includes(node) ? members.filter((other) => other !== node) : [];
+    const hub = this.accessPoint?.node;
+    if (hub === undefined) return this.inRangeOf(node);
+    if (!this.isOn(hub) || this.meanDbm(hub, node) < this.settings.neighbourDbm) return [];
+    return [hub, ...this.inRangeOf(hub)].filter((other) => other !== node);
   }
 
   /** Whether one of these nodes would now hold off while the other sends. */
@@ -182,13 +182,18 @@ export class Channel implements Medium {
     return [...nodes.subarray(0, count)].filter((_, index) => strengthsDbm[index]! >= this.settings.neighbourDbm);
   }
 
+  private meanDbm(a: number, b: number): number {
+    const { field, propagation } = this.parts;
+    const apart = field.distance(a, b);
+    return apart <= propagation.reach ? propagation.signalDbm(a, b, apart) : Number.NEGATIVE_INFINITY;
+  }
+
   private isAssociated(client: number): boolean {
-    const { field, propagation, impairments } = this.parts;
+    const { field, impairments } = this.parts;
     const { node } = this.accessPoint!;
     field.advance(this.scheduler.now);
     if (!this.isOn(node) || !this.isOn(client) || impairments?.separates(node, client)) return false;
-    const apart = field.distance(node, client);
-    return apart <= propagation.reach && propagation.signalDbm(node, client, apart) >= this.settings.neighbourDbm;
+    return this.meanDbm(node, client) >= this.settings.neighbourDbm;
   }
 
   /** Queues a payload at a radio. On a hotspot, a client sends everything to the access point. */

@@ -1,7 +1,8 @@
 /**
  * The rate of each unicast, chosen for each pair from its ACKs alone, in the manner of Linux's Minstrel. A sender keeps
- * a moving average of each rate's success, and ranks the rates by the throughput that it gives. One packet in ten first
- * tries a rate that could be better. Retries step down a chain, so that a wrong choice costs time and not the packet.
+ * a moving average of each rate's success, and ranks the rates by the throughput that it gives. One packet in ten draws
+ * another rate, and tries it once if it could be better. Retries step down a chain, so that a wrong choice costs time
+ * and not the packet.
  */
 import { below, type Random } from '../../../src/random.ts';
 import { type Duration, type Instant, MILLISECOND, SECOND } from '../../../src/time.ts';
