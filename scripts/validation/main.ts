@@ -1,4 +1,4 @@
-/** Prints the tables of docs/channel.md. Give the reference layout's CSV as the argument to include the field cases. */
+/** Prints the tables of docs/validation.md. Give the reference layout's CSV as the argument to include the field cases. */
 import { readFileSync } from 'node:fs';
 import { bianchi } from './bianchi.ts';
 import { OFDM_CASES, ON_THE_EDGE, THRESHOLDS, thresholdDb } from './ofdm-cases.ts';
