@@ -9,6 +9,7 @@ import { isProgram, type OwnCodeOptions, ownCodeOf } from '../recording/results/
 import { makeFolder } from '../recording/results/run-folder.ts';
 import { collectRuns } from '../study/reports/collection.ts';
 import { arrange } from '../study/reports/grid.ts';
+import { withNamedRadios } from '../study/reports/radio-presets.ts';
 import { identityOf } from '../study/reports/settings.ts';
 import { mainTable, writeCsvFiles } from '../study/reports/tables.ts';
 import { commandLine } from '../study/sweeps/command-line.ts';
@@ -58,7 +59,7 @@ export async function sweep(file: string, flags: SweepFlags): Promise<void> {
   await runAll(jobs, { threads, overwrite, signal: interruption() });
   const grid = arrange(collectRuns(jobs.map(({ folder }) => folder)).runs);
   const files = writeCsvFiles(grid, out);
-  const lines = [...columns(mainTable(grid, 'name')), '', `Results: ${files.join(', ')}`];
+  const lines = [...columns(mainTable(withNamedRadios(grid), 'name')), '', `Results: ${files.join(', ')}`];
   process.stdout.write(`${lines.map(printable).join('\n')}\n`);
   process.stderr.write(`For charts: driftcast report ${printable(shellWord(out))}\n`);
 }

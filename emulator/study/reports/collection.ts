@@ -17,6 +17,7 @@ const MAX_FOLDERS = 200_000;
 export interface Run extends Setup {
   folder: string;
   digest: string;
+  hasContacts: boolean;
   /** In the order of `METRICS`. */
   figures: Figure[];
 }
@@ -72,7 +73,14 @@ export function collectRuns(folders: string[]): { runs: Run[]; notices: string[]
     const identity = identityOf(summary);
     const twin = runs.get(identity);
     if (!twin)
-      runs.set(identity, { folder, scenario, ownCode, digest, figures: METRICS.map((metric) => metric.of(summary)) });
+      runs.set(identity, {
+        folder,
+        scenario,
+        ownCode,
+        digest,
+        hasContacts: summary.contacts !== undefined,
+        figures: METRICS.map((metric) => metric.of(summary)),
+      });
     else if (twin.digest !== digest) {
       throw new UsageError(
         `${twin.folder} and ${folder} have one scenario and seed but different digests, as after a change of release, trace or imported code, or with --clock wall. Leave one out.`,

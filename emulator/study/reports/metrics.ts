@@ -5,6 +5,7 @@ import { isProgram } from '../../recording/results/own-code.ts';
 import { targetAt } from '../../recording/results/replica-count.ts';
 import { type Figure, ratio, type Summary } from '../../recording/results/summary.ts';
 import { hasOneSmallItem } from '../../scenario/items.ts';
+import type { Scenario } from '../../scenario/schema.ts';
 import type { Setup } from './settings.ts';
 
 /** The count has converged when it first reaches this share of its target. */
@@ -17,6 +18,8 @@ export interface Metric {
   of(summary: Summary): Figure;
   /** Whether a sweep's page shows it. */
   isMain?: boolean;
+  /** Whether a sweep's page shows it among the lost frames. */
+  isLoss?: boolean;
   /** Whether it is read against its peak, which takes an axis from zero. */
   isLinear?: boolean;
   /** Which runs can have it, if not all. */
@@ -47,6 +50,18 @@ function ofDriftcast(each: Metric): Metric {
 
 function ofTarget(each: Metric): Metric {
   return { ...each, needs: ({ scenario, ownCode }) => !isProgram(ownCode) && hasOneSmallItem(scenario) };
+}
+
+/** A count of lost frames, which a release that did not know the reason has left out. */
+function loss(reason: keyof Summary['channel']['drops'], label: string, key?: keyof Scenario['radio']): Metric {
+  const needs = ({ scenario }: Setup): boolean => key === undefined || scenario.radio[key] !== null;
+  return {
+    name: `channel.drops.${reason}`,
+    label,
+    of: ({ channel }) => channel.drops[reason] ?? 0,
+    isLoss: true,
+    needs,
+  };
 }
 
 function deliveryRate({ transfers: { deliveredBytes }, scenario, endedAt }: Summary): Figure {
@@ -90,7 +105,7 @@ export const METRICS: readonly Metric[] = [
   metric('topology.withinOneHop', 'Share within one hop of a replica', ({ topology }) => topology.withinOneHop),
   metric('topology.withinTwoHops', 'Share within two hops of a replica', ({ topology }) => topology.withinTwoHops),
   metric('channel.frames', 'Data frames', ({ channel }) => channel.frames),
-  metric('channel.drops.collision', 'Receptions lost to collisions', ({ channel }) => channel.drops.collision ?? 0),
+  loss('collision', 'Receptions lost to collisions'),
   main('airtimePerRequest', 'Airtime per request (s)', ({ channel, requests }) =>
     ratio(channel.airtime, requests.issued),
   ),
@@ -100,4 +115,8 @@ export const METRICS: readonly Metric[] = [
   ofDriftcast(metric('transfers.movedBytes', 'Bytes moved to place copies', ({ transfers }) => transfers.movedBytes)),
   ofDriftcast(metric('movedPerDelivered', 'Bytes moved for each delivered', movedShare)),
   ofDriftcast({ ...main('deliveredPerSecond', 'Bytes delivered per second', deliveryRate), isLinear: true }),
+  loss('noise', 'Receptions lost to noise', 'noiseDbm'),
+  loss('fading', 'Receptions lost to fading', 'fading'),
+  loss('not-associated', 'Frames from or to clients off the network', 'hotspot'),
+  loss('dtim-buffer-full', 'Held broadcasts dropped by the access point', 'hotspot'),
 ];

@@ -3,10 +3,13 @@
 import { counted, decimal } from '../../../src/text/format.ts';
 import { shown } from '../../../src/text/shown.ts';
 import { isProgram, rulesOf } from '../../recording/results/own-code.ts';
+import { radioName } from '../../recording/results/radio-text.ts';
 import { isSection } from '../../scenario/key-path.ts';
 import { cellBlocks } from './cell-blocks.ts';
 import type { Grid } from './grid.ts';
 import { type Block, htmlPage } from './page.ts';
+import { radioBlocks } from './radio-blocks.ts';
+import { withNamedRadios } from './radio-presets.ts';
 import { UNUSED } from './settings.ts';
 import { sweepBlocks } from './sweep-blocks.ts';
 
@@ -17,7 +20,7 @@ function introduction({ keys, cells }: Grid): string {
   const what =
     cells.length > 1
       ? `${counted(cells.length, runs.some((run) => run.ownCode) ? 'setup' : 'scenario')}, which differ in ${keys.join(', ')}`
-      : `${counted(nodes, 'node')} for ${decimal(duration)} s: ${mobility.model} mobility, ${rulesOf(scenario, ownCode).join(', ')}`;
+      : `${counted(nodes, 'node')} for ${decimal(duration)} s: ${mobility.model} mobility, ${radioName(scenario.radio)}, ${rulesOf(scenario, ownCode).join(', ')}`;
   const spread = cells.some((cell) => cell.runs.length > 1)
     ? ' Values are means over seeds; ±, bars and bands give 95% confidence intervals.'
     : '';
@@ -53,10 +56,12 @@ function settingsTable({ keys, cells }: Grid): string[][] {
 
 export function reportPage(name: string, grid: Grid, notices: string[]): string {
   const missing: Block[] = [{ heading: 'Missing runs' }, { table: [['Notice'], ...notices.map((notice) => [notice])] }];
+  const named = withNamedRadios(grid);
   return htmlPage(`Driftcast report: ${name}`, [
-    { text: introduction(grid) },
+    { text: introduction(named) },
     ...(notices.length > 0 ? [{ text: 'Some runs are missing: see the end of this page.' }] : []),
-    ...(grid.cells.length === 1 ? cellBlocks(grid.cells[0]!) : sweepBlocks(grid)),
+    ...(grid.cells.length === 1 ? cellBlocks(grid.cells[0]!) : sweepBlocks(named)),
+    ...radioBlocks(named),
     { heading: 'Scenario' },
     { table: settingsTable(grid) },
     ...(notices.length > 0 ? missing : []),

@@ -151,5 +151,7 @@ export function sweepBlocks(grid: Grid): Block[] {
         swept.filter((other) => other !== column),
       ),
     ),
+    { heading: 'Losses' },
+    { table: mainTable(grid, 'label', 'isLoss') },
   ];
 }

@@ -52,17 +52,21 @@ export function estimateText(found: Estimate | null, runs: number): string {
   return `${rounded(found.mean, 3)}${spread}${found.count < runs ? ` (${found.count} of ${runs})` : ''}`;
 }
 
-/** The main metrics, a row for each cell, under a header. */
-export function mainTable({ keys, cells }: Grid, heading: 'name' | 'label'): string[][] {
+/** The main metrics, or those of lost frames: a row for each cell, under a header. */
+export function mainTable(
+  { keys, cells }: Grid,
+  heading: 'name' | 'label',
+  which: 'isMain' | 'isLoss' = 'isMain',
+): string[][] {
   const firstRuns = cells.map(({ runs }) => runs[0]!);
-  const shown = METRICS.map((metric) => metric.isMain === true && appliesTo(metric, firstRuns));
-  const isMain = (_: unknown, index: number): boolean => shown[index]!;
+  const shown = METRICS.map((metric) => metric[which] === true && appliesTo(metric, firstRuns));
+  const isShown = (_: unknown, index: number): boolean => shown[index]!;
   return [
-    [...keys, 'seeds', ...METRICS.filter(isMain).map((metric) => metric[heading])],
+    [...keys, 'seeds', ...METRICS.filter(isShown).map((metric) => metric[heading])],
     ...cells.map(({ values, runs, estimates }) => [
       ...values.map((value) => (value === UNUSED ? '–' : printable(shortened(valueText(value))))),
       String(runs.length),
-      ...estimates.filter(isMain).map((found) => estimateText(found, runs.length)),
+      ...estimates.filter(isShown).map((found) => estimateText(found, runs.length)),
     ]),
   ];
 }

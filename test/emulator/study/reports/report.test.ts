@@ -88,6 +88,33 @@ test('the target steps when the demand does', () => {
   expect(new Set(path.split('L').map((point) => point.split(',')[1])).size).toBe(2);
 });
 
+const onRadio = (radio, drops = {}) => ({
+  scenario: { radio },
+  channel: { ...real.summary.channel, drops },
+});
+const textOf = (changes) => reportPage('x', arrange(collected(changes).runs), []).replace(/(<[^>]*>)+/g, '|');
+
+test("a hotspot's page tells of its own radio and losses, and not of the disc", () => {
+  const text = textOf({ a: onRadio({ preset: 'hotspot', hotspot: { accessPoint: 7 } }, { 'not-associated': 12 }) });
+  expect(text).toMatch(/node 7 as the access point.*204\.8 ms.*broadcasts at 1 Mbit.*-94 dBm.*m = 3/s);
+  expect(text).toContain('clients off the network|12|');
+  expect(text).not.toMatch(/disc|11 Mbit/);
+});
+
+test('a sweep over radios names them, and keeps the keys that depart from a preset', () => {
+  const radios = { a: onRadio({}), b: onRadio('field', { fading: 34 }), c: onRadio('hotspot') };
+  const text = textOf(radios);
+  expect(text).toContain('3 scenarios, which differ in radio. ');
+  expect(text).toContain('|field|1|0|0|34|0|0|');
+  expect(text).toMatch(/radio=default\|radio=field\|radio=hotspot.*Reach\|A disc of 20 m\|A mean signal/s);
+  expect(textOf({ ...radios, d: onRadio({ preset: 'field', rateMbps: 54 }) })).toContain(
+    'differ in radio, radio.rateMbps. ',
+  );
+  expect(textOf({ a: onRadio({}), b: onRadio({ range: 30, rateMbps: 2 }) })).toContain(
+    'differ in radio.range, radio.rateMbps. ',
+  );
+});
+
 test.each([
   ['{"format": 1', /summary.json: this is not whole JSON/],
   ['{"format": 2}', /summary.json: its format is 2/],
