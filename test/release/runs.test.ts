@@ -47,6 +47,7 @@ describe.each(RELEASES)('written by $commit', (release) => {
     const { url } = await serving('view', fixture('run'));
     const get = async (query) => (await fetch(new URL(`api/${query}`, url))).json();
     expect(await get('setting')).toMatchObject({ nodes: 5, description: expect.stringContaining('flooding access') });
+    expect((await get('setting')).radio).toMatchObject({ standard: '802.11b', noiseDbm: null, hotspot: null });
     expect(await get('progress?samples=0')).toMatchObject({ state: 'ended', until: 30, notices: [] });
     expect((await get('scene?tile=0')).start.motion).toHaveLength(5);
     expect((await get('air?tile=1')).marks.map(({ kind }) => kind)).toContain('reply');

@@ -88,6 +88,33 @@ describeNeeding(['chromium'], 'the viewer in a browser', () => {
     expect(await page.locator('img, b').count()).toBe(0);
   });
 
+  test('a hotspot shows its access point, each link, a held broadcast and a client off the network', async () => {
+    const { folder } = await loggedRun({
+      ...ROW,
+      mobility: { positions: [0, 10, -32, 90].map((x) => [x, 0]) },
+      radio: { preset: 'hotspot', shadowingDb: 0, hotspot: { agent: false } },
+      replication: { initialNodes: [3] },
+      requests: [{ at: 4.93, node: 1 }],
+      faults: [],
+    });
+    const page = await open(`${(await serving('view', folder)).url}#t=2&node=0`);
+    await shows(page, '#legend', 'access point, no agent');
+    await shows(page, '#detail dl', 'the access point; it runs no agent');
+    await shows(page, '.links .good', /^110 m-73 dBm100%/);
+    await shows(page, '.links .gray', /^232 m-88 dBm\d\d%/);
+    for (const colour of ['good', 'gray', 'loss']) expect(await pixels(page, colour)).toBeGreaterThan(10);
+    await page.fill('#sought', '3');
+    await page.keyboard.press('Enter');
+    await shows(page, '#detail', /off the network.*Neighbours0 nodes.*090 m-102 dBm0%/);
+    await page.keyboard.press('Escape');
+    await page.selectOption('#speed', '0.01');
+    expect(await pixels(page, 'query')).toBe(0);
+    // The query went up at 4.93 s, and its own mark has faded.
+    await page.fill('#time', '5.1');
+    await drawn(page, 5.1);
+    expect(await pixels(page, 'query')).toBeGreaterThan(10);
+  });
+
   test('a failed request is told with its cause, and a solved one is drawn with its way back', async () => {
     const page = await view();
     await page.click('#failed');

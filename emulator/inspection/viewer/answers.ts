@@ -1,5 +1,6 @@
 /** What the server tells the page. Times are virtual seconds, and lengths metres. */
 import type { LogEvent } from '../../../src/wire/log-event.ts';
+import type { Scenario } from '../../scenario/schema.ts';
 
 /** The page reads time in tiles of these lengths, which bounds every answer. */
 export const SCENE_SECONDS = 10;
@@ -31,6 +32,9 @@ export interface Setting {
   nodes: number;
   duration: number;
   range: number;
+  /** With the seed, which fixes the shadowing, these give the quality of every link. */
+  radio: Scenario['radio'];
+  seed: number;
   referenceLoad: number;
   /** A user's program ran, so there is no target or load, and frames have no kinds. */
   isProgram: boolean;
@@ -85,12 +89,14 @@ export interface Scene extends Tile {
   changes: LogEvent[];
 }
 
-/** A frame that arrived at `to`, or was lost there. */
+/** A frame that arrived at `to`, or was lost there, or that waits there for a DTIM beacon. */
 export interface Mark {
   t: number;
-  kind: 'query' | 'reply' | 'other' | 'loss';
+  kind: 'query' | 'reply' | 'other' | 'loss' | 'held';
   from: number;
   to: number;
+  /** When a held broadcast is due. */
+  until?: number;
 }
 
 export interface Air extends Tile {

@@ -7,9 +7,11 @@ import { counted } from '../../../src/text/format.ts';
 import { printable, shellWord } from '../../../src/text/printable.ts';
 import { readTextFile } from '../../../src/text/text-file.ts';
 import { isProgram, rulesOf } from '../../recording/results/own-code.ts';
+import { radioName } from '../../recording/results/radio-text.ts';
 import { RUN_FILES } from '../../recording/results/run-folder.ts';
 import { VERBS } from '../../scenario/actions.ts';
 import { hasOneSmallItem } from '../../scenario/items.ts';
+import { scenarioSchema as fullSchema } from '../../scenario/schema.ts';
 import type { LogFile } from '../tracing/log-file.ts';
 import { Logs } from '../tracing/logs.ts';
 import type { Box, Progress, Sample, Setting } from './answers.ts';
@@ -29,7 +31,7 @@ const scenarioSchema = z.object({
   duration: z.number().positive(),
   area: z.object({ width: z.number(), height: z.number() }),
   mobility: z.object({ model: z.string() }),
-  radio: z.object({ range: z.number() }),
+  radio: z.object(fullSchema.shape.radio.unwrap().shape),
   content: z.object({ name: z.string().optional(), size: z.number() }),
   actions: z.array(z.record(z.string(), z.unknown())).optional(),
   items: z.object({ count: z.number() }).optional(),
@@ -48,7 +50,7 @@ function readScenario(path: string): z.output<typeof scenarioSchema> {
   try {
     return scenarioSchema.parse(JSON.parse(text));
   } catch {
-    throw new UsageError(`${path} is not the scenario that a run writes, and the map needs its range and demand`);
+    throw new UsageError(`${path} is not the scenario that a run writes, and the map needs its radio and demand`);
   }
 }
 
@@ -89,12 +91,15 @@ export class Replay {
         description: [
           counted(nodes, 'node'),
           ...(items === undefined ? [] : [counted(items.count, 'item')]),
+          radioName(radio),
           ...rulesOf({ access, replication }, ownCode).map(printable),
           `seed ${seed}`,
         ].join(' · '),
         nodes,
         duration,
         range: radio.range,
+        radio,
+        seed,
         referenceLoad: replication.referenceLoad,
         isProgram: isProgram(ownCode),
         hasTarget: !isProgram(ownCode) && hasOneSmallItem(scenario),

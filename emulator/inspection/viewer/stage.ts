@@ -4,18 +4,8 @@ import type { Point } from '../../../src/geometry.ts';
 import type { LogEvent } from '../../../src/wire/log-event.ts';
 import type { HeldCopy, Link, Motion, StageState } from './answers.ts';
 
-export const STAGE_EVENTS = new Set([
-  'leg',
-  'met',
-  'parted',
-  'acquired',
-  'released',
-  'kept',
-  'crashed',
-  'restarted',
-  'left',
-  'arrived',
-]);
+export const SWITCHES = new Set(['crashed', 'restarted', 'left', 'arrived']);
+export const STAGE_EVENTS = new Set(['leg', 'met', 'parted', 'acquired', 'released', 'kept', ...SWITCHES]);
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 

@@ -3,12 +3,14 @@
 import { distance, type Point } from '../../../../src/geometry.ts';
 import { decimal } from '../../../../src/text/format.ts';
 import type { AttemptPicture, Link, Mark, Setting } from '../answers.ts';
+import type { LinkQuality } from '../coverage.ts';
 import type { Camera } from './camera.ts';
+import { drawLinks, drawPeerIds, drawQualities } from './link-drawing.ts';
 import type { Moment } from './moments.ts';
 import type { Pen } from './pen.ts';
 
-/** More than these would be a grey wash, and slow. */
-const MAX_LINKS = 20_000;
+/** While a node's links are shown, the frames of other nodes fade to this. */
+const ASIDE_OPACITY = 0.25;
 const SCALE_BAR_PIXELS = 110;
 const ROOM_PIXELS = 90;
 /** Where the middle of a short label may lie, from its node. */
@@ -18,7 +20,7 @@ const CORNERS = [
   [24, 14],
   [-24, 14],
 ] as const;
-const LAYERS: Mark['kind'][] = ['query', 'other', 'loss', 'reply'];
+const LAYERS: Mark['kind'][] = ['query', 'other', 'held', 'loss', 'reply'];
 
 export interface Picture {
   moment: Moment;
@@ -26,6 +28,10 @@ export interface Picture {
   node: number | undefined;
   /** Drawn in place of all other frames. */
   attempt: AttemptPicture | undefined;
+  links: Link[];
+  /** Of the chosen node's links. */
+  qualities: LinkQuality[];
+  offNetwork: number[];
 }
 
 function drawGround(pen: Pen, camera: Camera, { demand }: Setting, t: number): void {
@@ -45,40 +51,12 @@ function drawGround(pen: Pen, camera: Camera, { demand }: Setting, t: number): v
   pen.rectangle(...box).stroke('zone', 1, [5, 4]);
 }
 
-function drawLinks(pen: Pen, places: Point[], range: number): void {
-  const sorted = places.toSorted((a, b) => a.x - b.x);
-  let links = 0;
-  for (const [index, one] of sorted.entries()) {
-    for (let next = index + 1; next < sorted.length && sorted[next]!.x - one.x <= range; next++) {
-      const other = sorted[next]!;
-      if ((other.x - one.x) ** 2 + (other.y - one.y) ** 2 > range ** 2) continue;
-      pen.line(one, other);
-      links++;
-    }
-    if (links > MAX_LINKS) break;
-  }
-  pen.stroke('link', 1);
-}
-
-function drawContacts(pen: Pen, places: Point[], links: Link[]): void {
-  for (const link of links.slice(0, MAX_LINKS)) pen.line(...link.flatMap((node) => places[node] ?? []));
-  // A layout does not show who hears whom, as a map does, so these lines must stand out.
-  pen.stroke('muted', 1.2);
-}
-
-function drawSurroundings(pen: Pen, camera: Camera, setting: Setting, places: Point[], picture: Picture): void {
-  const { t, stage } = picture.moment;
-  const range = setting.range * camera.scale;
-  drawGround(pen, camera, setting, t);
-  drawLinks(
-    pen,
-    places.filter((_, each) => !stage.off.has(each)),
-    range,
-  );
-  const chosen = places[picture.node ?? -1];
-  if (chosen === undefined) return;
+/** Only on a disc is the reach a circle. On a hotspot, the one that matters is the access point's. */
+function drawDisc(pen: Pen, places: Point[], { radio }: Setting, node: number | undefined, range: number): void {
+  const centre = places[radio.hotspot?.accessPoint ?? node ?? -1];
+  if (radio.model !== 'disc' || centre === undefined) return;
   pen.opacity(0.07);
-  pen.circle(chosen, range).fill('text');
+  pen.circle(centre, range).fill('text');
   pen.opacity(1);
 }
 
@@ -94,6 +72,7 @@ function drawMarks(
     if (from === undefined || to === undefined) continue;
     pen.opacity(opacityOf(mark));
     if (mark.kind === 'reply') pen.arrow(from, to).stroke('reply', 2.6);
+    else if (mark.kind === 'held') pen.circle(to, 25).stroke('query', 2, [2, 5]);
     else if (mark.kind !== 'loss') pen.line(from, to).stroke(mark.kind, 1.3);
     else {
       if (isStory) pen.line(from, to).stroke('loss', 1, [2, 4]);
@@ -103,7 +82,8 @@ function drawMarks(
   pen.opacity(1);
 }
 
-function drawNodes(pen: Pen, places: Point[], { stage, copies }: Moment, range: number): void {
+function drawNodes(pen: Pen, places: Point[], { moment, offNetwork }: Picture, range: number): void {
+  const { stage, copies } = moment;
   const radius = Math.min(4, Math.max(1.8, range / 20));
   for (const [node, place] of places.entries()) if (!stage.off.has(node)) pen.circle(place, radius);
   pen.fill('node');
@@ -114,6 +94,15 @@ function drawNodes(pen: Pen, places: Point[], { stage, copies }: Moment, range: 
   pen.fill('surface');
   for (const place of replicas) pen.diamond(place, radius + 4);
   pen.fill('replica');
+  for (const node of offNetwork) pen.square(places[node]!, radius + 4);
+  pen.stroke('loss', 1.3);
+}
+
+/** A frame around the node, whose own sign still says whether it is on and holds a copy. */
+function drawAccessPoint(pen: Pen, place: Point | undefined): void {
+  if (place === undefined) return;
+  pen.triangle(place, 20).fill('surface');
+  pen.triangle(place, 20).stroke('text', 2);
 }
 
 function drawLabels(pen: Pen, places: Point[], { node, attempt, moment }: Picture): void {
@@ -149,22 +138,28 @@ function drawScale(pen: Pen, { scale, height }: Camera): void {
 }
 
 export function draw(pen: Pen, camera: Camera, setting: Setting, picture: Picture): void {
-  const { moment, attempt } = picture;
+  const { moment, attempt, node, qualities } = picture;
   const { t, stage, linger } = moment;
   const places = camera.project(moment.positions);
   const range = setting.range * camera.scale;
-  const links = stage.links?.filter((link) => !link.some((each) => stage.off.has(each)));
-  if (links === undefined) drawSurroundings(pen, camera, setting, places, picture);
-  else drawContacts(pen, places, links);
+  const isMap = stage.links === undefined;
+  if (isMap) drawGround(pen, camera, setting, t);
+  drawLinks(pen, places, picture.links, !isMap);
+  if (isMap) drawDisc(pen, places, setting, node, range);
+  if (node !== undefined) drawQualities(pen, places, node, qualities);
   if (attempt === undefined) {
-    drawMarks(pen, places, moment.marks, (mark) => 1 - (t - mark.t) / linger, false);
+    const isAside = ({ from, to }: Mark): boolean => qualities.length > 0 && from !== node && to !== node;
+    const freshness = (mark: Mark): number => Math.min(1, 1 - (t - (mark.until ?? mark.t)) / linger);
+    drawMarks(pen, places, moment.marks, (mark) => freshness(mark) * (isAside(mark) ? ASIDE_OPACITY : 1), false);
   } else {
     pen.line(...attempt.path.flatMap((each) => places[each] ?? [])).stroke('text', 1.5, [5, 5]);
     const past = attempt.marks.filter((mark) => mark.t <= t);
     drawMarks(pen, places, past, ({ kind }) => (kind === 'query' ? 0.75 : 1), true);
   }
-  drawNodes(pen, places, moment, range);
+  drawAccessPoint(pen, places[setting.radio.hotspot?.accessPoint ?? -1]);
+  drawNodes(pen, places, picture, range);
+  if (node !== undefined) drawPeerIds(pen, places, node, qualities);
   drawLabels(pen, places, picture);
-  if (links === undefined) drawScale(pen, camera);
+  if (isMap) drawScale(pen, camera);
   else pen.label('A graph of contacts, not a map', { x: 12, y: camera.height - 8 }, 'muted');
 }

@@ -1,5 +1,6 @@
 /** The selection: its panel, and what it adds to the map. */
 import type { Setting } from '../answers.ts';
+import type { Coverage } from '../coverage.ts';
 import type { Selection } from './address.ts';
 import type { Camera } from './camera.ts';
 import type { Picture } from './drawing.ts';
@@ -23,6 +24,7 @@ export class Inspector {
 
   constructor(
     private readonly setting: Setting,
+    private readonly coverage: Coverage,
     private readonly playback: Playback,
     private readonly camera: Camera,
     private readonly onChange: () => void,
@@ -51,7 +53,7 @@ export class Inspector {
     } else if (node === undefined) this.say(HINT);
     else if (node >= setting.nodes) this.say(`There is no node ${node}: they go from 0 to ${setting.nodes - 1}.`);
     else {
-      this.panel = new NodePanel(node, setting.range, (row) => {
+      this.panel = new NodePanel(node, this.coverage, (row) => {
         playback.pauseAt(row.t);
         if (row.request !== null) this.select({ request: row.request }, true);
         this.onChange();
@@ -61,7 +63,7 @@ export class Inspector {
   }
 
   pictureOf(moment: Moment): Picture {
-    const { panel, camera } = this;
+    const { panel, camera, coverage } = this;
     const isStory = panel instanceof StoryPanel;
     const node = isStory ? panel.story.node : this.selection.node;
     const attempt = isStory ? panel.attemptAt(moment.t) : undefined;
@@ -72,7 +74,10 @@ export class Inspector {
       if (involved) camera.frame([place, ...involved.flatMap((each) => moment.positions[each] ?? [])]);
       else if (camera.focus !== null) camera.reveal(place);
     }
-    return { moment, node, attempt };
+    const qualities = node === undefined || isStory ? [] : coverage.qualitiesOf(node, moment);
+    // The links of a whole ad hoc network would bury those of one node.
+    const links = qualities.length > 0 && coverage.accessPoint === null ? [] : coverage.links(moment);
+    return { moment, node, attempt, qualities, links, offNetwork: coverage.offNetwork(moment) };
   }
 
   refresh(moment: Moment): void {

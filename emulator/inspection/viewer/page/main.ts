@@ -1,11 +1,13 @@
 /** Puts the page together, and runs its two loops: drawing, and polling the server. */
 import type { Sample, Setting } from '../answers.ts';
+import { Coverage } from '../coverage.ts';
 import { readAddress, selectionFrom, writeAddress } from './address.ts';
 import { Chart } from './charts.ts';
 import { bindControls, type Control } from './controls.ts';
 import { byId, setText } from './elements.ts';
 import { Inspector } from './inspector.ts';
 import { ItemPicker } from './item-picker.ts';
+import { fitLegend } from './legend.ts';
 import { NetworkMap } from './map.ts';
 import { type Moment, Moments } from './moments.ts';
 import { showFailure, showNotices } from './notices.ts';
@@ -45,15 +47,13 @@ class Page {
     document.title = `${setting.name} · Driftcast`;
     setText(byId('name'), setting.name);
     setText(byId('description'), setting.description);
-    if (setting.isProgram) {
-      for (const entry of byId('legend').querySelectorAll('.query, .reply, .path')) entry.remove();
-      setText(byId('legend').querySelector<HTMLElement>('.other')!, 'frame');
-    }
+    const coverage = new Coverage(setting);
+    fitLegend(setting, coverage.isGraded);
     this.theme = new Theme(changed);
-    this.moments = new Moments(changed);
+    this.moments = new Moments(setting, changed);
     this.map = new NetworkMap(setting, (node) => this.inspector.select(node === undefined ? {} : { node }), changed);
     this.transport = new Transport(playback, setting, changed);
-    this.inspector = new Inspector(setting, playback, this.map.camera, changed);
+    this.inspector = new Inspector(setting, coverage, playback, this.map.camera, changed);
     this.picker = new ItemPicker(setting.items, setting.names, changed);
     this.requests = new RequestList(playback, this.picker, (request) => this.inspector.select({ request }));
     this.charts = Chart.all(setting, (t) => this.transport.seek(t));

@@ -4,6 +4,7 @@ import type { Setting } from '../answers.ts';
 import { boxAround, Camera } from './camera.ts';
 import { draw, type Picture } from './drawing.ts';
 import { byId } from './elements.ts';
+import { showContactLegend } from './legend.ts';
 import { Pen } from './pen.ts';
 import type { Palette } from './theme.ts';
 
@@ -28,13 +29,6 @@ function cheapest(
     if (cost < least) [best, least] = [node, cost];
   }
   return best;
-}
-
-function showContactLegend(): void {
-  const link = byId('legend').querySelector<HTMLElement>('.link')!;
-  link.textContent = 'in contact';
-  link.style.setProperty('--link', 'var(--muted)');
-  byId('legend').querySelector('.zone')?.remove();
 }
 
 export class NetworkMap {

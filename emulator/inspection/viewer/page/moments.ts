@@ -1,6 +1,14 @@
 /** What the map shows at one time, put together from tiles. */
 import type { Point } from '../../../../src/geometry.ts';
-import { AIR_SECONDS, type Air, type HeldCopy, type Mark, SCENE_SECONDS, type Scene } from '../answers.ts';
+import {
+  AIR_SECONDS,
+  type Air,
+  type HeldCopy,
+  type Mark,
+  SCENE_SECONDS,
+  type Scene,
+  type Setting,
+} from '../answers.ts';
 import { Stage } from '../stage.ts';
 import type { Playback } from './playback.ts';
 import { ask } from './queries.ts';
@@ -32,7 +40,11 @@ export class Moments {
   private readonly air: Tiles<Air>;
   private played: { scene: Scene; stage: Stage; applied: number; t: number } | null = null;
 
-  constructor(onLoaded: () => void) {
+  /** How far back a broadcast that is still held may have come in, up to one tile. */
+  private readonly longestHold: number;
+
+  constructor({ radio }: Setting, onLoaded: () => void) {
+    this.longestHold = Math.min(AIR_SECONDS, radio.hotspot?.dtim ?? 0);
     this.scenes = new Tiles(SCENE_SECONDS, (tile) => ask('scene', { tile }), onLoaded);
     this.air = new Tiles(AIR_SECONDS, (tile) => ask('air', { tile }), onLoaded);
   }
@@ -46,7 +58,8 @@ export class Moments {
     const linger = Math.min(MAX_LINGER_SECONDS, LINGER_SECONDS * (pace || speed));
     const tiles: (Air | undefined)[] = [];
     if (pace <= MAX_SPEED_WITH_FRAMES) {
-      for (let index = Math.floor(Math.max(0, t - linger) / AIR_SECONDS); index * AIR_SECONDS <= t; index++)
+      const since = Math.max(0, t - linger - this.longestHold);
+      for (let index = Math.floor(since / AIR_SECONDS); index * AIR_SECONDS <= t; index++)
         tiles.push(this.air.at(index * AIR_SECONDS, until));
       if (isMoving) this.air.at(Math.min(until, t + AIR_SECONDS), until);
     }
@@ -56,7 +69,9 @@ export class Moments {
       positions: stage.positionsAt(t),
       item,
       copies: stage.copies.filter(({ name }) => item === undefined || name === item),
-      marks: tiles.flatMap((tile) => tile?.marks.filter((mark) => mark.t <= t && mark.t > t - linger) ?? []),
+      marks: tiles.flatMap(
+        (tile) => tile?.marks.filter((mark) => mark.t <= t && (mark.until ?? mark.t) > t - linger) ?? [],
+      ),
       linger,
       isPartial: scene.isPartial || tiles.some((tile) => tile?.isPartial),
       isLoaded: !tiles.includes(undefined),

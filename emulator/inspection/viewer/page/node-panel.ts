@@ -1,9 +1,10 @@
-import { distance } from '../../../../src/geometry.ts';
-import { decimal } from '../../../../src/text/format.ts';
+import { counted, decimal } from '../../../../src/text/format.ts';
 import { printable } from '../../../../src/text/printable.ts';
 import { type EventRow, type HeldCopy, SEARCH_SECONDS } from '../answers.ts';
+import type { Coverage } from '../coverage.ts';
 import { byId, element, setText } from './elements.ts';
 import { Latest } from './latest.ts';
+import { LinkTable } from './link-table.ts';
 import type { Moment } from './moments.ts';
 import { ask } from './queries.ts';
 import { Rows } from './rows.ts';
@@ -20,19 +21,26 @@ function holdingsText(held: HeldCopy[]): string {
   return `${decimal(held.length)} copies: ${names.slice(0, NAMES_TOLD).join(', ')}${held.length > NAMES_TOLD ? ', …' : ''}`;
 }
 
-/** One node's state, and its latest events. */
+/** One node's state, its links, and its latest events. */
 export class NodePanel {
   private readonly facts = FACTS.map(() => element('dd', ''));
+  private readonly links = new LinkTable();
   private readonly rows = new Rows(element('ol', 'rows'));
   private readonly latest = new Latest();
 
   constructor(
     private readonly node: number,
-    private readonly range: number,
+    private readonly coverage: Coverage,
     private readonly choose: (row: EventRow) => void,
   ) {
-    const facts = FACTS.flatMap((name, index) => [element('dt', '', name), this.facts[index]!]);
-    byId('detail').replaceChildren(element('h2', '', `Node ${node}`), element('dl', '', ...facts), this.rows.list);
+    const labelOf = (name: string): string => (name === 'In range' && coverage.isGraded ? 'Neighbours' : name);
+    const facts = FACTS.flatMap((name, index) => [element('dt', '', labelOf(name)), this.facts[index]!]);
+    byId('detail').replaceChildren(
+      element('h2', '', `Node ${node}`),
+      element('dl', '', ...facts),
+      this.links.box,
+      this.rows.list,
+    );
   }
 
   refresh(moment: Moment, isMoving: boolean): void {
@@ -40,6 +48,7 @@ export class NodePanel {
     const { t } = moment;
     const facts = this.factsAt(moment);
     for (const [index, name] of FACTS.entries()) setText(this.facts[index]!, facts?.[name] ?? '–');
+    this.links.show(this.coverage.qualitiesOf(node, moment));
     if (isMoving && rows.isInUse) return;
     this.latest.run(String(t), async () => {
       const events = await ask('node', { t, node });
@@ -56,22 +65,30 @@ export class NodePanel {
     });
   }
 
-  private factsAt({ stage, positions }: Moment): Record<(typeof FACTS)[number], string> | null {
-    const { node, range } = this;
+  private radioText(moment: Moment): string {
+    const { node, coverage } = this;
+    const { accessPoint, radio } = coverage;
+    if (moment.stage.off.has(node)) return 'switched off';
+    if (accessPoint === null) return 'on';
+    if (node === accessPoint) return `the access point; it runs ${radio.hotspot?.agent ? 'an' : 'no'} agent`;
+    if (!coverage.offNetwork(moment).includes(node)) return `associated with access point ${accessPoint}`;
+    return `off the network: access point ${accessPoint} is ${moment.stage.off.has(accessPoint) ? 'off' : 'out of reach'}`;
+  }
+
+  private factsAt(moment: Moment): Record<(typeof FACTS)[number], string> | null {
+    const { node, coverage } = this;
+    const { stage, positions } = moment;
     const [place, motion] = [positions[node], stage.motion[node]];
     if (place === undefined || motion === undefined) return null;
     const speed = Math.hypot(motion[3], motion[4]);
-    const peers = stage.links?.flatMap((link) => (link.includes(node) ? link : []));
-    const near = positions.flatMap((other, each) =>
-      each !== node && !stage.off.has(each) && (peers?.includes(each) ?? distance(place, other) <= range) ? [each] : [],
-    );
+    const near = coverage.neighboursOf(node, moment);
     const held = stage.copies.filter((copy) => copy.node === node);
     return {
-      Radio: stage.off.has(node) ? 'switched off' : 'on',
-      Position: peers
+      Radio: this.radioText(moment),
+      Position: stage.links
         ? 'none: the trace has only contacts'
         : `x ${decimal(place.x, 1)} m, y ${decimal(place.y, 1)} m; ${speed === 0 ? 'at rest' : `${decimal(speed, 1)} m/s`}`,
-      'In range': near.join(', ') || 'no node',
+      'In range': coverage.isGraded ? counted(near.length, 'node') : near.join(', ') || 'no node',
       Holds: printable(holdingsText(held)) || 'no copy',
     };
   }

@@ -49,6 +49,17 @@ export class Pen {
     return this;
   }
 
+  triangle({ x, y }: Point, radius: number): this {
+    const [half, base] = [radius * Math.sin(Math.PI / 3), y + radius / 2];
+    this.line({ x, y: y - radius }, { x: x + half, y: base }, { x: x - half, y: base });
+    this.context.closePath();
+    return this;
+  }
+
+  square({ x, y }: Point, radius: number): this {
+    return this.rectangle({ x: x - radius, y: y - radius }, { x: x + radius, y: y + radius });
+  }
+
   cross({ x, y }: Point, radius: number): this {
     this.line({ x: x - radius, y: y - radius }, { x: x + radius, y: y + radius });
     return this.line({ x: x - radius, y: y + radius }, { x: x + radius, y: y - radius });

@@ -70,6 +70,54 @@ test('a crashed node is off until it restarts, across a snapshot', async () => {
   expect(await Promise.all([41.9, 42, 62.9, 63].map(offAt))).toEqual([[], [3], [3], []]);
 });
 
+test('an access point with no agent is on unless it has crashed, and shows the broadcasts that it holds', async () => {
+  const { folder } = await loggedRun({
+    duration: 110,
+    mobility: { positions: [0, 10, -10].map((x) => [x, 0]) },
+    radio: { hotspot: { agent: false } },
+    access: { mode: 'flooding' },
+    replication: { initialNodes: [2] },
+    demand: [],
+    requests: [{ at: 1.1, node: 1 }],
+    faults: [
+      { at: 42, crash: [0] },
+      { at: 63, restart: [0] },
+    ],
+  });
+  const { stageAt, get } = await serve(folder);
+  const offAt = async (t) => [...(await stageAt(t)).off.keys()];
+  expect(await Promise.all([0, 42, 55, 63, 105].map(offAt))).toEqual([[], [0], [0], [], []]);
+  const { marks } = await get('air?tile=1');
+  expect(marks.slice(0, 5)).toMatchObject([
+    { kind: 'query', from: 1, to: 0 },
+    { kind: 'held', to: 0, until: 1.2288 },
+    { kind: 'query', from: 0, to: 2 },
+    { kind: 'reply', from: 2, to: 0 },
+    { kind: 'reply', from: 0, to: 1 },
+  ]);
+});
+
+test('a lost query is marked only at a node that got no other copy', async () => {
+  const requests = [{ at: 1, node: 4 }];
+  const { folder, events } = await loggedRun({
+    ...TOWN,
+    duration: 2,
+    radio: 'field',
+    access: { mode: 'flooding' },
+    demand: [],
+    requests,
+  });
+  const queries = readLines(events).filter(({ message }) => message === 'query');
+  const nodesOf = (kind) => new Set(queries.filter(({ event }) => event === kind).map(({ node }) => node));
+  const reached = nodesOf('rx');
+  const spared = [...nodesOf('lost')].filter((node) => reached.has(node) && node !== 4);
+  const { marks } = await (await serve(folder)).get('air?tile=1');
+  const lostAt = new Set(queries.filter(({ event }) => event === 'lost').map(({ t }) => t));
+  expect(spared.length).toBeGreaterThan(0);
+  expect(marks.filter(({ t, kind, to }) => kind === 'loss' && lostAt.has(t) && spared.includes(to))).toEqual([]);
+  expect(marks.filter(({ kind }) => kind === 'query').map(({ to }) => to)).toEqual(expect.arrayContaining(spared));
+});
+
 test("a trace's bounds are its own, with turns between snapshots", async () => {
   const file = scratchFile('walk.csv', 'time,id,x,y\n0,0,-500,9000\n0,1,-490,9000\n10,1,-450,9030\n20,1,-490,9000\n');
   const { folder } = await loggedRun({ duration: 30, mobility: { model: 'trace', file } });
