@@ -10,6 +10,8 @@ export interface Reach {
   path: number[] | null;
   /** Set if a partition is what keeps every replica out of reach. */
   partitioned?: true;
+  /** Only on a hotspot. */
+  accessPoint?: { node: number; agent: boolean };
   /** Only with a contact trace: how many nodes the asker is in contact with. */
   contacts?: number;
   /** With those, if no replica is within the hop limit: the asker's next contact with one that is a replica now. */
@@ -42,13 +44,15 @@ function shortestPath(
 
 export function reachOf(world: World, asker: number, name: string, maxHops: number, target: number | undefined): Reach {
   const holders = world.holdersOf(name);
-  if (holders.size === 0) return { replicas: 0, path: null };
+  const { hotspot } = world.scenario.radio;
+  const network = hotspot && { accessPoint: { node: hotspot.accessPoint, agent: hotspot.agent } };
+  if (holders.size === 0) return { replicas: 0, path: null, ...network };
   world.field.advance(world.scheduler.now);
   const isNear = (path: number[] | null): boolean => path !== null && path.length - 1 <= maxHops;
   const path = shortestPath(world, asker, holders, target, true);
   const partitioned =
     !isNear(path) && world.faults.isPartitioned && isNear(shortestPath(world, asker, holders, target, false));
-  const reach: Reach = { replicas: holders.size, path, ...(partitioned && { partitioned }) };
+  const reach: Reach = { replicas: holders.size, path, ...(partitioned && { partitioned }), ...network };
   const { contacts } = world.field;
   if (contacts === null) return reach;
   reach.contacts = world.channel.neighboursOf(asker).length;

@@ -1,9 +1,11 @@
 /** Where and why an attempt died. Only what the log shows is claimed; otherwise the cause is `unknown`. */
-import { counted } from '../../../src/text/format.ts';
+import { counted, decimal, timeSpan } from '../../../src/text/format.ts';
 import type { LogEvent } from '../../../src/wire/log-event.ts';
 import { coversPlace } from '../../recording/logging/event-filter.ts';
+import { type Hop, sourceOf } from './hop.ts';
 import type { Logs } from './logs.ts';
-import type { Attempt, Hop, Story } from './story.ts';
+import type { Passage } from './passage.ts';
+import type { Attempt, Story } from './story.ts';
 import { explainLoss, explainSilence, meetingTime } from './wording.ts';
 
 /** How far an attempt got, from least to most. */
@@ -36,7 +38,9 @@ function ownCause({ end, node }: Story): Cause | null {
 
 function lossCause(stage: Cause['stage'], what: string, loss: LogEvent): Cause {
   const { reason = 'unknown' } = loss;
-  const code = reason === 'out-of-range' ? 'moved-away' : reason === 'unwanted' ? 'too-late' : reason;
+  // With noise, a lucky frame reaches a node that was never in range, so nobody need have moved.
+  const hasMoved = reason === 'out-of-range' && loss.noiseDbm === undefined;
+  const code = hasMoved ? 'moved-away' : reason === 'unwanted' ? 'too-late' : reason;
   return { code, stage, node: loss.node ?? null, text: `${what}: ${explainLoss(loss)}` };
 }
 
@@ -65,8 +69,29 @@ function causeOnTheWayBack({ node: asker }: Story, hops: Hop[], devices: number[
   };
 }
 
+/** The first answer missed the request's end, and by less than the time for which its query was held. */
+function lateForHolding({ node: asker, end }: Story, { hearers, hops, reach }: Attempt): Cause | null {
+  const answer = hops.find(({ to, destination, arrivals }) => to === asker && destination === asker && arrivals > 0);
+  const { message, arrivedAt, t } = answer ?? hops[0]!;
+  const heldFor = hearers.find(({ node }) => node === hops[0]!.source)?.heldFor ?? 0;
+  const lateBy = (answer === undefined ? t : arrivedAt!) - (end?.t ?? Number.POSITIVE_INFINITY);
+  if (end?.event !== 'failed' || lateBy <= 0 || lateBy > heldFor) return null;
+  const text = `the ${message} was ${timeSpan(lateBy)} too late, because the access point had held the query for ${timeSpan(heldFor)}`;
+  return { code: 'held', stage: 'reply', node: reach?.accessPoint?.node ?? null, text };
+}
+
+/** Why the access point did not send a query on while it was still of use; null if it did. */
+function causeAtAccessPoint({ end }: Story, { source, loss, held, sentAt }: Passage, node: number): Cause | null {
+  const query = `the query of node ${source}`;
+  if (loss !== null) return lossCause('query', `${query} did not get through the access point`, loss);
+  if (held === null || (sentAt !== null && sentAt <= (end?.t ?? sentAt))) return null;
+  const moment = end === null ? 'log' : 'request';
+  const text = `when the ${moment} ended, the access point still held ${query} for the DTIM beacon at ${decimal(held.until, 3)} s`;
+  return { code: 'held', stage: 'query', node, text };
+}
+
 /** Follows the shortest way to a replica as far as the query got along it. */
-function causeOnPath({ hearers, senders, losses, reach }: Attempt, path: number[]): Cause {
+function causeOnPath(story: Story, { hearers, senders, losses, passages, reach }: Attempt, path: number[]): Cause {
   const replica = path.at(-1)!;
   const reached = new Set(hearers.map(({ node }) => node));
   const index = Math.max(
@@ -75,6 +100,9 @@ function causeOnPath({ hearers, senders, losses, reach }: Attempt, path: number[
   );
   const [node, next] = [path[index]!, path[index + 1]];
   const way = `the way to replica ${replica} was ${path.join(' → ')}`;
+  const passage = next === undefined ? undefined : passages.find(({ source }) => source === node);
+  const stopped = passage && causeAtAccessPoint(story, passage, reach!.accessPoint!.node);
+  if (stopped) return stopped;
   const dropped = losses.find((loss) => loss.node === node && loss.to !== undefined);
   if (dropped !== undefined) return lossCause('query', `${way}, but node ${node} never sent the query`, dropped);
   if (next === undefined || !senders.includes(node)) {
@@ -87,12 +115,20 @@ function causeOnPath({ hearers, senders, losses, reach }: Attempt, path: number[
       text: `${way}, but node ${node} ${explainSilence(code)}`,
     };
   }
-  const loss = losses.find((each) => each.node === next && each.from === node);
-  const what = `${way}, but the query died between nodes ${node} and ${next}`;
+  const loss = losses.find((each) => each.node === next && sourceOf(each) === node);
+  const what = `${way}, but the query died between ${passage ? 'the access point and node' : `nodes ${node} and`} ${next}`;
   const parting = reach?.contacts === undefined ? 'they had moved out of range' : 'their contact had ended';
   return loss === undefined
     ? { code: 'moved-away', stage: 'query', node: next, text: `${what}: ${parting}` }
     : lossCause('query', what, loss);
+}
+
+/** All who are associated are neighbours, so with no way to a replica, one of the two ends was not. */
+function causeOffHotspot({ passages: [own], target }: Attempt): Cause {
+  if (own?.loss?.reason === 'not-associated') return lossCause('reach', 'the query was never sent', own.loss);
+  const node = target ?? null;
+  const who = node === null ? 'no replica was' : `replica ${node} was not`;
+  return { code: 'not-associated', stage: 'reach', node, text: `${who} associated with the access point` };
 }
 
 /** What a contact trace adds to a replica being out of reach. */
@@ -122,7 +158,7 @@ export function causeOfAttempt(
     return cause('unknown', 'the log leaves out too much to tell', 'unknown');
   if (attempt === story.attempts.at(-1) && ['no-room', 'cancelled'].includes(story.end?.reason ?? ''))
     return ownCause(story)!;
-  if (hops.length > 0) return causeOnTheWayBack(story, hops, devices);
+  if (hops.length > 0) return lateForHolding(story, attempt) ?? causeOnTheWayBack(story, hops, devices);
   if (reach === null && devices === null) return cause('unknown', 'the log ends here', 'unknown');
   if (reach === null) {
     const silent = hearers.find(({ did }) =>
@@ -143,6 +179,7 @@ export function causeOfAttempt(
   if (reach.replicas === 0) return cause('no-replica', 'no replica existed');
   if (reach.partitioned)
     return cause('partition', 'a partition lay between the asker and every replica within reach', 'query');
+  if (reach.path === null && reach.accessPoint !== undefined) return causeOffHotspot(attempt);
   if (reach.path === null)
     return cause(
       'no-replica-in-reach',
@@ -154,7 +191,7 @@ export function causeOfAttempt(
       'no-replica-in-reach',
       `no replica in reach: replica ${reach.path.at(-1)} was ${needed} hops away, and the limit was ${maxHops}${contactsAfter(attempt)}`,
     );
-  return causeOnPath(attempt, reach.path);
+  return causeOnPath(story, attempt, reach.path);
 }
 
 /** A program's frames cannot be tied to its requests, so its own word is all there is. */

@@ -27,10 +27,18 @@ export interface Download {
   /** Frames of content over all hops: those sent, retries included, and those that arrived. */
   transmissions: number;
   arrivals: number;
+  /** Those that were lost on the air, by reason. */
+  losses: { reason: string; frames: number }[];
 }
 
 export class DownloadTally {
-  private readonly figures: Download = { stretches: [], neighbourQueries: 0, transmissions: 0, arrivals: 0 };
+  private readonly figures: Download = {
+    stretches: [],
+    neighbourQueries: 0,
+    transmissions: 0,
+    arrivals: 0,
+    losses: [],
+  };
   private isLarge = false;
   private current: Stretch | null = null;
   private lastAt = 0;
@@ -47,19 +55,28 @@ export class DownloadTally {
   note(line: LogEvent): void {
     const { event, message = '', node = null, t } = line;
     const hasArrived = event === 'rx' && !line.duplicate;
+    const hasReachedAsker = hasArrived && node === this.asker && (line.destination ?? node) === node;
     if (message === 'piece' || message === 'wait') this.isLarge = true;
     if (event === 'served' && line.attempt === undefined) {
       this.server = { node, hops: Number(line.hops) };
     } else if (event === 'queued') {
       this.queuedAt = Number(line.holder);
       this.enter('waited', this.queuedAt, t).place ??= Number(line.place);
-    } else if (message === 'wait' && hasArrived && node === this.asker && this.queuedAt !== null) {
+    } else if (message === 'wait' && hasReachedAsker && this.queuedAt !== null) {
       this.enter('waited', this.queuedAt, t);
     } else if (PARTS.includes(message)) {
       if (event === 'tx') this.figures.transmissions++;
       if (hasArrived) this.figures.arrivals++;
-      if (hasArrived && node === this.asker) this.received(t);
+      if (hasReachedAsker) this.received(t);
+      if (event === 'lost' && line.frame !== undefined) this.lost(line.reason ?? 'unknown');
     }
+  }
+
+  private lost(reason: string): void {
+    const { losses } = this.figures;
+    const known = losses.find((each) => each.reason === reason);
+    if (known === undefined) losses.push({ reason, frames: 1 });
+    else known.frames++;
   }
 
   private received(t: number): void {

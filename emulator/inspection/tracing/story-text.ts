@@ -1,7 +1,9 @@
 import { byteSize, counted, decimal, timeSpan } from '../../../src/text/format.ts';
 import { abridged } from './abridged.ts';
 import type { Download, Stretch } from './download.ts';
-import type { Attempt, Hop, Story } from './story.ts';
+import { type Fate, type Hop, sourceOf } from './hop.ts';
+import { timeHeld } from './passage.ts';
+import type { Attempt, Story } from './story.ts';
 import { eventLine, explainLoss } from './wording.ts';
 
 const ACTIVE = ['relayed', 'served', 'offered', 'referred'];
@@ -17,15 +19,21 @@ function branches(attempt: Attempt, sender: number, indent: string, drawn: Set<n
   const silent = new Map<string, number[]>();
   const add = (label: string, node: number): void => void silent.set(label, [...(silent.get(label) ?? []), node]);
   for (const { did, node } of hearers) if (!ACTIVE.includes(did)) add(`silent, ${did}`, node);
-  for (const { from, node = -1, reason, withNode } of attempt.losses) {
+  for (const loss of attempt.losses) {
+    const { from, node = -1, reason, withNode } = loss;
     // A loss matters only to a node that never got another copy.
     const matters =
-      from === sender && !attempt.senders.includes(node) && !attempt.hearers.some((hearer) => hearer.node === node);
+      from !== undefined &&
+      sourceOf(loss) === sender &&
+      !attempt.senders.includes(node) &&
+      !attempt.hearers.some((hearer) => hearer.node === node);
     if (matters) add(`lost, ${reason}${reason === 'collision' ? ` with node ${withNode}` : ''}`, node);
   }
   const rows = [
     ...[...silent].map(([label, nodes]) => ({ text: `${label}: ${nodes.join(', ')}`, node: null })),
-    ...hearers.filter(({ did }) => ACTIVE.includes(did)).map(({ node, did }) => ({ text: `${node} ${did}`, node })),
+    ...hearers
+      .filter(({ did }) => ACTIVE.includes(did))
+      .map(({ node, did }) => ({ text: `${node} ${did}${passageNote(attempt, node)}`, node })),
   ];
   return rows.flatMap(({ text, node }, index) => {
     const isLast = index === rows.length - 1;
@@ -36,16 +44,29 @@ function branches(attempt: Attempt, sender: number, indent: string, drawn: Set<n
   });
 }
 
-function hopLine({ message, from, to, transmissions, arrivals, loss }: Hop): string {
-  const fate =
-    loss !== null
-      ? explainLoss(loss)
-      : arrivals === 0
-        ? 'not seen to arrive'
-        : arrivals === 1
-          ? 'arrived'
-          : `${decimal(arrivals)} arrived`;
-  return `  ${message} ${from} → ${to}: ${transmissions > 1 ? `sent ${decimal(transmissions)} times; ` : ''}${fate}`;
+function tries({ transmissions, lostTo }: Fate): string {
+  const reasons = lostTo.length > 0 ? ` (${lostTo.join(', ')})` : '';
+  return transmissions > 1 ? `sent ${decimal(transmissions)} times${reasons}; ` : '';
+}
+
+function hopLine(hop: Hop): string {
+  const { message, from, to, source, destination, arrivals, loss } = hop;
+  const [start, end] = [
+    source === from ? from : `access point (from ${source})`,
+    destination === to ? to : `access point (for ${destination})`,
+  ];
+  const arrived = arrivals === 0 ? 'not seen to arrive' : arrivals === 1 ? 'arrived' : `${decimal(arrivals)} arrived`;
+  return `  ${message} ${start} → ${end}: ${tries(hop)}${loss === null ? arrived : explainLoss(loss)}`;
+}
+
+/** What became of a node's query at the access point, to follow its name in the tree. */
+function passageNote({ passages }: Attempt, sender: number): string {
+  const passage = passages.find(({ source }) => source === sender);
+  if (passage === undefined) return '';
+  const { loss, held, sentAt } = passage;
+  if (loss !== null) return `: ${tries(passage)}lost, ${loss.reason}`;
+  if (held !== null) return `: ${tries(passage)}held ${timeSpan(timeHeld(passage))} by the access point`;
+  return `: ${tries(passage)}${sentAt === null ? 'not seen to leave' : 'sent on by'} the access point`;
 }
 
 function headline({ attempt, t, maxHops, sector, target }: Attempt): string {
@@ -62,7 +83,7 @@ function attemptLines(story: Story, attempt: Attempt): string[] {
   return [
     '',
     headline(attempt),
-    `  ${story.node} asked`,
+    `  ${story.node} asked${passageNote(attempt, story.node)}`,
     ...branches(attempt, story.node, '  ', new Set()),
     ...hops.map(hopLine),
     ...(cause === null ? [] : [`  ✗ ${cause.text}`]),
@@ -89,7 +110,8 @@ export function stretchLine({ kind, node, t, seconds, place = 0, parts = 0, hops
 
 /** For a large item, the trees of relays and the single hops would bury the story. */
 function downloadLines({ attempts }: Story, download: Download): string[] {
-  const { stretches, neighbourQueries, transmissions, arrivals } = download;
+  const { stretches, neighbourQueries, transmissions, arrivals, losses } = download;
+  const lost = losses.map(({ reason, frames }) => `${decimal(frames)} ${reason}`).join(', ');
   return [
     '',
     ...abridged(attempts, ATTEMPTS_TOLD, 'attempts', briefLines),
@@ -104,17 +126,23 @@ function downloadLines({ attempts }: Story, download: Download): string[] {
           `  Over all hops, ${counted(transmissions, 'frame')} of content went on the air, and ${decimal(arrivals)} arrived`,
         ]
       : []),
+    ...(lost === '' ? [] : [`  Lost: ${lost}`]),
   ];
 }
 
-function ending({ outcome, end, t, contents: [first], cause, download }: Story): string[] {
+function ending({ outcome, end, t, contents: [first], cause, download, attempts }: Story): string[] {
   if (end === null) return ['Still open where the log ends.'];
   const took = `after ${timeSpan(end.t - t)}`;
   const named = end.source === undefined ? '' : `, source: ${end.source}`;
   const source = first === undefined ? named : `, by replica ${first.replica}, over ${counted(first.hops, 'hop')}`;
   const size = download !== null && end.bytes ? `: ${byteSize(Number(end.bytes))}` : '';
+  const winner = attempts.find((attempt) => attempt.cause === null);
+  const heldFor = winner?.hearers.find(({ node }) => node === first?.replica)?.heldFor;
   return [
     outcome === 'solved' ? `Solved ${took}${source}${size}.` : `Failed ${took} (${end.reason}).`,
+    ...(heldFor === undefined
+      ? []
+      : [`The access point held its query for ${timeSpan(heldFor)}, until a DTIM beacon.`]),
     ...(cause === null ? [] : [`Cause: ${cause.code}: ${cause.text}.`]),
   ];
 }

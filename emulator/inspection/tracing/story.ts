@@ -5,7 +5,9 @@ import type { Meeting } from '../../mobility/meetings.ts';
 import { isProgram } from '../../recording/results/own-code.ts';
 import { type Cause, causeGivenByProgram, causeOfAttempt, causeOfRequest } from './cause.ts';
 import { type Download, DownloadTally, PARTS } from './download.ts';
+import { type Hop, noteUnicast, sourceOf } from './hop.ts';
 import type { Logs } from './logs.ts';
+import { notePassage, type Passage, timeHeld } from './passage.ts';
 import { meetingFrom } from './wording.ts';
 
 /** A download of 16 MiB over a few hops stays under this. */
@@ -21,18 +23,8 @@ export interface Hearer {
   t: number;
   /** `relayed`, `served`, `offered`, `referred`, why it stayed silent, or `heard` if the log says no more. */
   did: string;
-}
-
-/** One kind of unicast message over one link. */
-export interface Hop {
-  message: string;
-  from: number;
-  to: number;
-  t: number;
-  transmissions: number;
-  arrivals: number;
-  /** Why the last of them got no further, if so. */
-  loss: LogEvent | null;
+  /** The seconds for which an access point held the query on its way here, if any. */
+  heldFor?: number;
 }
 
 export interface Attempt {
@@ -49,12 +41,16 @@ export interface Attempt {
     /** These two, only with a contact trace. */
     contacts?: number;
     nextContact?: Meeting | null;
+    /** Only on a hotspot. */
+    accessPoint?: { node: number; agent: boolean };
   } | null;
   /** The nodes whose query went on the air, the asker included. */
   senders: number[];
   hearers: Hearer[];
   /** Copies of the query that were lost, at a receiver or at their sender. */
   losses: LogEvent[];
+  /** On a hotspot, each sender's copy at the access point. `losses` then has only those on the way down. */
+  passages: Passage[];
   /** Replies or offers, and any download after them. */
   hops: Hop[];
   /** Null for the attempt that brought the content, or whose download is still going. */
@@ -98,40 +94,39 @@ function attemptFrom({ attempt = 0, t, maxHops, sector, target }: LogEvent): Att
     senders: [],
     hearers: [],
     losses: [],
+    passages: [],
     hops: [],
     cause: null,
   };
 }
 
-function noteQuery(attempt: Attempt, asker: number, line: LogEvent): void {
-  const { event, node = -1, from, reason, t } = line;
-  const hearer = attempt.hearers.find((each) => each.node === node);
-  if (event === 'tx') attempt.senders.push(node);
-  else if (event === 'lost') attempt.losses.push(line);
-  else if (event === 'rx' && hearer === undefined && node !== asker)
-    attempt.hearers.push({ node, from: from ?? -1, t, did: 'heard' });
-  else if (event !== 'rx' && hearer?.did === 'heard' && reason !== 'duplicate') hearer.did = reason ?? event;
+function reachFrom({ replicas, path, partitioned, contacts, nextContact, accessPoint }: LogEvent): Attempt['reach'] {
+  const { node, agent } = (accessPoint ?? {}) as Record<string, unknown>;
+  return {
+    replicas: Number(replicas),
+    path: Array.isArray(path) ? path.map(Number) : null,
+    partitioned: partitioned === true,
+    ...(typeof contacts === 'number' && { contacts, nextContact: meetingFrom(nextContact) }),
+    ...(typeof node === 'number' && { accessPoint: { node, agent: agent === true } }),
+  };
 }
 
-function noteUnicast({ hops }: Attempt, line: LogEvent): void {
-  const { event, message = '', node = -1, t } = line;
-  const isSender = line.to !== undefined;
-  const [from, to] = isSender ? [node, line.to ?? -1] : [line.from ?? -1, node];
-  let hop = hops.find((each) => each.message === message && each.from === from && each.to === to);
-  if (hop === undefined) {
-    hop = { message, from, to, t, transmissions: 0, arrivals: 0, loss: null };
-    hops.push(hop);
-  }
+function noteQuery({ reach, senders, hearers, losses, passages }: Attempt, asker: number, line: LogEvent): void {
+  const { event, node = -1, reason, t } = line;
+  const [from, accessPoint] = [sourceOf(line), reach?.accessPoint];
+  const isPassing = accessPoint !== undefined && notePassage(passages, accessPoint.node, line);
+  const hearer = hearers.find((each) => each.node === node);
   if (event === 'tx') {
-    hop.transmissions++;
+    if (!senders.includes(from)) senders.push(from);
   } else if (event === 'rx') {
-    if (!line.duplicate) hop.arrivals++;
-    hop.loss = null;
-  } else if (line.reason === 'unwanted' && hop.arrivals > 1) {
-    // A slow round was asked for again, and its repeats came after the download's end.
-  } else if (!['retry-limit', 'duplicate'].includes(line.reason ?? '')) {
-    // A sender gives up because of what happened at the receiver, which is the better explanation.
-    hop.loss = line;
+    if (hearer !== undefined || node === asker || (isPassing && !accessPoint.agent)) return;
+    // The access point itself hears the query on its way up.
+    const passage = isPassing ? undefined : passages.find(({ source }) => source === from);
+    const heldFor = (passage ? timeHeld(passage) : 0) + (hearers.find((each) => each.node === from)?.heldFor ?? 0);
+    hearers.push({ node, from, t, did: 'heard', ...(heldFor > 0 && { heldFor }) });
+  } else if (!isPassing) {
+    if (event === 'lost') losses.push(line);
+    else if (hearer?.did === 'heard' && reason !== 'duplicate') hearer.did = reason ?? event;
   }
 }
 
@@ -179,28 +174,27 @@ export function buildStory(
         : story.attempts.findLast((each) => each.attempt === line.attempt);
     if (attempt === undefined || message === 'ack' || message === 'cancel') continue;
     if (event === 'reach') {
-      attempt.reach = {
-        replicas: Number(line.replicas),
-        path: Array.isArray(line.path) ? line.path.map(Number) : null,
-        partitioned: line.partitioned === true,
-        ...(typeof line.contacts === 'number' && {
-          contacts: line.contacts,
-          nextContact: meetingFrom(line.nextContact),
-        }),
-      };
+      attempt.reach = reachFrom(line);
     } else if (
       message === 'query' ||
       (['relayed', 'served', 'offered', 'referred'].includes(event) && line.attempt !== undefined)
     ) {
       noteQuery(attempt, node, line);
     } else if (message !== undefined) {
-      noteUnicast(attempt, line);
+      noteUnicast(attempt.hops, line);
     }
   }
   const gotContent = outcome === 'solved' && end?.source !== 'origin';
+  // Queries that one beacon releases are all answered, and only an answer that came in time solved the request.
   const brought = (messages: string[], attempt: Attempt | undefined): boolean =>
-    attempt?.hops.some(({ to, arrivals, message }) => to === node && arrivals > 0 && messages.includes(message)) ??
-    false;
+    attempt?.hops.some(
+      ({ to, destination, arrivedAt, message }) =>
+        to === node &&
+        destination === node &&
+        arrivedAt !== null &&
+        arrivedAt <= (end?.t ?? arrivedAt) &&
+        messages.includes(message),
+    ) ?? false;
   const last = story.attempts.at(-1);
   const isGoing = outcome === 'open' && brought(['wait', ...PARTS], last);
   const winner = gotContent

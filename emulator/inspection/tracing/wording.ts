@@ -28,20 +28,36 @@ export function meetingTime({ t }: Meeting, since: number): string {
   return `at ${decimal(t, Number.isInteger(t) ? 0 : 3)} s, ${timeSpan(Math.max(0, t - since))} later`;
 }
 
-function explainOutOfRange({ t, node, from, distance, nextContact }: LogEvent): string {
+function signalOverNoise({ signalDbm, noiseDbm, rateMbps }: LogEvent): string {
+  const margin = Number(signalDbm) - Number(noiseDbm);
+  return `${signalDbm} dBm, ${decimal(Math.abs(margin), 1)} dB ${margin < 0 ? 'under' : 'over'} the noise, too weak for ${rateMbps} Mbit/s`;
+}
+
+function explainCollision({ node, withNode, withMessage, withFrame, hidden, noiseDbm }: LogEvent): string {
+  const sensed = `which started in the same slot${noiseDbm === undefined ? '' : ' or went unheard'}`;
+  return `collision at node ${node} with frame ${withFrame} (${withMessage}) from node ${withNode}, ${hidden ? 'a hidden terminal' : sensed}`;
+}
+
+function explainUnassociated({ client, off, partitioned, distance }: LogEvent): string {
+  const fact = `node ${client} was not associated with the access point`;
+  if (off !== undefined) return `${fact}, since node ${off} had crashed or left`;
+  if (partitioned) return `${fact}, since a partition lay between them`;
+  return distance === undefined ? fact : `${fact}, which was ${distance} m away`;
+}
+
+function explainOutOfRange({ t, node, from, distance, nextContact, noiseDbm }: LogEvent): string {
+  if (noiseDbm !== undefined) return `node ${node} was ${distance} m away, too far to detect the frame`;
   if (nextContact === undefined) return `node ${node} had moved out of range, and was ${distance} m away`;
   const next = meetingFrom(nextContact);
   return `nodes ${from} and ${node} were not in contact, and ${next ? `next met ${meetingTime(next, t)}` : 'never met after that'}`;
 }
 
 const LOSSES = new Map<string, (loss: LogEvent) => string>([
-  [
-    'collision',
-    ({ node, withNode, withMessage, withFrame, hidden }) =>
-      `collision at node ${node} with frame ${withFrame} (${withMessage}) from node ${withNode}, ${hidden ? 'a hidden terminal' : 'which started in the same slot'}`,
-  ],
+  ['collision', explainCollision],
   ['receiver-transmitting', ({ node, withFrame }) => `node ${node} was itself transmitting (frame ${withFrame})`],
   ['out-of-range', explainOutOfRange],
+  ['noise', (loss) => `the signal at node ${loss.node} was ${signalOverNoise(loss)}`],
+  ['fading', (loss) => `the signal at node ${loss.node} faded to ${signalOverNoise(loss)}`],
   ['radio-off', ({ node }) => `node ${node} had crashed or left`],
   ['partition', () => 'a partition lay between them'],
   ['fault-loss', () => "the scenario's frame loss took it"],
@@ -49,6 +65,8 @@ const LOSSES = new Map<string, (loss: LogEvent) => string>([
   ['queue-full', () => "the sender's queue was full"],
   ['queue-expired', () => "it waited too long in the sender's queue"],
   ['sender-off', () => 'its sender had crashed or left'],
+  ['not-associated', explainUnassociated],
+  ['dtim-buffer-full', () => 'too many broadcasts were waiting for a DTIM beacon, and it was the oldest'],
   ['no-copy', ({ node }) => `node ${node} no longer held the copy`],
   ['surplus-offer', ({ node }) => `node ${node} had already passed on another offer`],
   ['outdated', ({ node }) => `node ${node} knew of a later version, or of a withdrawal`],
@@ -60,7 +78,29 @@ export function explainLoss(loss: LogEvent): string {
 }
 
 const age = (event: LogEvent): string => timeSpan(Number(event.age) / 1e6);
-const towards = ({ to }: LogEvent): string => (to === null ? 'all' : `node ${to}`);
+const addressee = (node: unknown): string => (node === null ? 'all' : `node ${node}`);
+
+/** A frame's message and hop, and its own ends if an access point relays it. */
+function describeWay({ message, from, to, source, destination }: LogEvent): string {
+  const hop = to !== undefined ? ` to ${addressee(to)}` : from === undefined ? '' : ` from node ${from}`;
+  return `${message}${hop}${source === undefined ? '' : ` (${source} → ${destination ?? 'all'})`}`;
+}
+
+/** Released logs have no rates, and a contact trace has no signals. */
+function describeFrame(event: LogEvent): string {
+  const { frame, retry, rateMbps, signalDbm, heldFor, releases } = event;
+  return [
+    describeWay(event),
+    frame !== undefined && `frame ${frame}`,
+    retry && `retry ${retry}`,
+    rateMbps !== undefined && `${rateMbps} Mbit/s`,
+    event.event === 'rx' && signalDbm !== undefined && `${signalDbm} dBm`,
+    heldFor && `held ${timeSpan(Number(heldFor) / 1e6)}`,
+    releases && 'releasing the held broadcasts',
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
 
 function describeNote(note: LogEvent): string {
   const { level: _level, t: _t, node: _node, event: _event, request: _request, message = '', ...fields } = note;
@@ -68,21 +108,10 @@ function describeNote(note: LogEvent): string {
 }
 
 const SENTENCES = new Map<string, (event: LogEvent) => string>([
-  [
-    'tx',
-    (event) =>
-      `${event.message} to ${towards(event)}, frame ${event.frame}${event.retry ? `, retry ${event.retry}` : ''}`,
-  ],
-  [
-    'rx',
-    ({ message, from, frame, signalDbm }) =>
-      `${message} from node ${from}, frame ${frame}${signalDbm === undefined ? '' : `, ${signalDbm} dBm`}`,
-  ],
-  [
-    'lost',
-    (event) =>
-      `${event.message} ${event.to === undefined ? `from node ${event.from}, frame ${event.frame}` : `to ${towards(event)}`}: ${explainLoss(event)}`,
-  ],
+  ['tx', describeFrame],
+  ['rx', describeFrame],
+  ['lost', (event) => `${describeFrame(event)}: ${explainLoss(event)}`],
+  ['held', (event) => `${describeWay(event)}, for the DTIM beacon at ${decimal(Number(event.until), 6)} s`],
   ['discarded', ({ message, from, reason }) => `${message} from node ${from}: ${reason}`],
   ['request', ({ name }) => `wants ${JSON.stringify(name)}`],
   [

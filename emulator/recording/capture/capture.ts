@@ -4,9 +4,11 @@ import { BufferedFile } from '../../../src/system/buffered-file.ts';
 import { PROTOCOL_PORT } from '../../../src/wire/port.ts';
 import type { Transmission } from '../../world/channel/frame.ts';
 import type { Observer } from '../../world/observer.ts';
+import type { World } from '../../world/world.ts';
 import { isProgram, type OwnCode } from '../results/own-code.ts';
 import { PROGRAM_PORT } from './datagram.ts';
 import { macFrame } from './mac-frame.ts';
+import { type Network, networkOf, PAPER_NETWORK } from './network.ts';
 import { fileHeader, packetBlock } from './pcapng.ts';
 import { LINKTYPE_IEEE802_11_RADIOTAP, radiotapHeader } from './radiotap.ts';
 
@@ -17,6 +19,7 @@ export class Capture implements Observer {
   private readonly file: BufferedFile;
   private readonly flusher: NodeJS.Timeout;
   private readonly port: number;
+  private network: Network = PAPER_NETWORK;
   private failure: unknown = null;
 
   constructor(path: string, ownCode?: OwnCode) {
@@ -27,11 +30,17 @@ export class Capture implements Observer {
     this.flusher = setInterval(() => this.flush(), FLUSH_MS).unref();
   }
 
+  begin(world: World): void {
+    this.network = networkOf(world);
+  }
+
   /** The channel numbers frames as they start, so the file is in order of both time and id. */
   transmitted(frame: Transmission): void {
     if (this.failure !== null) throw this.failure;
     // One write for each block, so that a flush never leaves half of one in the file.
-    this.file.write(packetBlock(frame.start, radiotapHeader(frame), macFrame(frame, this.port)));
+    this.file.write(
+      packetBlock(frame.start, radiotapHeader(frame, this.network), macFrame(frame, this.network, this.port)),
+    );
   }
 
   // A frame has a fate at each receiver, which a capture has no place for. The log has them.

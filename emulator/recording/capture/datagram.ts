@@ -16,7 +16,7 @@ const TIME_TO_LIVE = 64;
 const UDP = 17;
 const ADDRESSES_AT = 12;
 
-export function datagram({ from, to, bytes, flow, sequence }: Packet, nodePort = PROTOCOL_PORT): Buffer {
+export function datagram({ source, destination, bytes, flow, sequence }: Packet, nodePort = PROTOCOL_PORT): Buffer {
   const udpBytes = UDP_HEADER_BYTES + bytes.length;
   const ip = Buffer.allocUnsafe(IP_HEADER_BYTES + udpBytes).fill(0);
   ip.writeUInt8(VERSION_AND_HEADER_WORDS, 0);
@@ -24,7 +24,7 @@ export function datagram({ from, to, bytes, flow, sequence }: Packet, nodePort =
   ip.writeUInt16BE(sequence % 2 ** 16, 4);
   ip.writeUInt8(TIME_TO_LIVE, 8);
   ip.writeUInt8(UDP, 9);
-  ip.set([...ipAddress(from), ...ipAddress(to)], ADDRESSES_AT);
+  ip.set([...ipAddress(source), ...ipAddress(destination)], ADDRESSES_AT);
   ip.writeUInt16BE(internetChecksum(ip.subarray(0, IP_HEADER_BYTES)), 10);
 
   const udp = ip.subarray(IP_HEADER_BYTES);

@@ -1,16 +1,22 @@
-/** A transmission as an IEEE 802.11 frame of an ad hoc network (IBSS): a data frame with no QoS, or an ACK. */
+/** A transmission as an IEEE 802.11 frame: a data frame with no QoS, an ACK or a beacon. */
+import { BEACON_BYTES } from '../../world/channel/access-point.ts';
 import type { Transmission } from '../../world/channel/frame.ts';
 import { BSSID, macAddress } from './addresses.ts';
+import { beaconBody } from './beacon.ts';
 import { crc32 } from './checksums.ts';
 import { datagram } from './datagram.ts';
+import type { Network } from './network.ts';
 
-/** Values of Frame Control. To DS and From DS are both clear in an IBSS. */
+/** Values of Frame Control. */
 const DATA = 0x0008;
 const ACK = 0x00d4;
+const BEACON = 0x0080;
+const TO_DS = 0x0100;
+const FROM_DS = 0x0200;
 const RETRY = 0x0800;
 
 const ACK_HEADER_BYTES = 10;
-const DATA_HEADER_BYTES = 24;
+const HEADER_BYTES = 24;
 const FCS_BYTES = 4;
 const SEQUENCE_NUMBERS = 4096;
 const FRAGMENT_BITS = 4;
@@ -18,24 +24,44 @@ const FRAGMENT_BITS = 4;
 const LLC_SNAP = Uint8Array.of(0xaa, 0xaa, 0x03, 0, 0, 0, 0x08, 0x00);
 
 function ackHeader({ to }: Transmission): Buffer {
-  const header = Buffer.alloc(ACK_HEADER_BYTES);
-  header.writeUInt16LE(ACK, 0);
-  header.set(macAddress(to), 4);
-  return header;
+  const bytes = Buffer.alloc(ACK_HEADER_BYTES);
+  bytes.writeUInt16LE(ACK, 0);
+  bytes.set(macAddress(to), 4);
+  return bytes;
 }
 
-function dataHeader({ from, to, retry, packet, ack }: Transmission): Buffer {
-  const header = Buffer.alloc(DATA_HEADER_BYTES);
-  header.writeUInt16LE(retry > 0 ? DATA | RETRY : DATA, 0);
-  header.writeUInt16LE(ack?.reservation ?? 0, 2);
-  header.set([...macAddress(to), ...macAddress(from), ...BSSID], 4);
-  header.writeUInt16LE((packet.sequence % SEQUENCE_NUMBERS) << FRAGMENT_BITS, 22);
-  return header;
+/** The first two addresses are always the hop's receiver and transmitter. */
+function header(
+  { from, to, retry, packet, ack }: Transmission,
+  control: number,
+  thirdAddress: readonly number[],
+): Buffer {
+  const bytes = Buffer.alloc(HEADER_BYTES);
+  bytes.writeUInt16LE(retry > 0 ? control | RETRY : control, 0);
+  bytes.writeUInt16LE(ack?.reservation ?? 0, 2);
+  bytes.set([...macAddress(to), ...macAddress(from), ...thirdAddress], 4);
+  bytes.writeUInt16LE((packet.sequence % SEQUENCE_NUMBERS) << FRAGMENT_BITS, 22);
+  return bytes;
 }
 
-export function macFrame(frame: Transmission, nodePort?: number): Buffer {
-  const parts = frame.isAck ? [ackHeader(frame)] : [dataHeader(frame), LLC_SNAP, datagram(frame.packet, nodePort)];
-  const bytes = Buffer.concat([...parts, Buffer.alloc(FCS_BYTES)]);
+/** A hotspot's BSSID is its access point's address, which leaves the third address for the far end. */
+function dataHeader(frame: Transmission, accessPoint: number | null): Buffer {
+  if (accessPoint === null) return header(frame, DATA, BSSID);
+  return frame.from === accessPoint
+    ? header(frame, DATA | FROM_DS, macAddress(frame.packet.source))
+    : header(frame, DATA | TO_DS, macAddress(frame.packet.destination));
+}
+
+function partsOf(frame: Transmission, { accessPoint, standard }: Network, nodePort?: number): Uint8Array[] {
+  const { isAck, packet, from } = frame;
+  if (isAck) return [ackHeader(frame)];
+  if (packet.beacon === null) return [dataHeader(frame, accessPoint), LLC_SNAP, datagram(packet, nodePort)];
+  const body = beaconBody(frame, packet.beacon, standard, BEACON_BYTES - HEADER_BYTES - FCS_BYTES);
+  return [header(frame, BEACON, macAddress(from)), body];
+}
+
+export function macFrame(frame: Transmission, network: Network, nodePort?: number): Buffer {
+  const bytes = Buffer.concat([...partsOf(frame, network, nodePort), Buffer.alloc(FCS_BYTES)]);
   const end = bytes.length - FCS_BYTES;
   bytes.writeUInt32LE(crc32(bytes.subarray(0, end)), end);
   return bytes;

@@ -115,7 +115,7 @@ export class EventLog implements Observer {
     signalDbm: number | null,
   ): void {
     if (!this.covers(frame.end, node)) return;
-    const { field, channel } = this.world;
+    const { field, channel, scenario } = this.world;
     const line: LogEvent = {
       t: toSeconds(frame.end),
       node,
@@ -124,6 +124,8 @@ export class EventLog implements Observer {
       from: frame.from,
       reason,
       signalDbm: this.shownSignal(signalDbm),
+      noiseDbm: scenario.radio.noiseDbm ?? undefined,
+      duplicate: (!frame.isAck && frame.packet.delivered) || undefined,
       ...this.describe(frame),
     };
     field.advance(frame.end);
@@ -160,6 +162,8 @@ export class EventLog implements Observer {
         event: 'lost',
         to: packet.to,
         reason,
+        duplicate: packet.delivered || undefined,
+        ...(reason === 'not-associated' && this.unassociated(now, packet)),
         ...endsOf(packet),
         ...this.label(packet, false),
       });
@@ -210,6 +214,20 @@ export class EventLog implements Observer {
     } catch (error) {
       this.failure = error;
     }
+  }
+
+  /** Which end of a hop is the client, and what keeps it from its access point. */
+  private unassociated(now: Instant, { from, to }: Packet): Partial<LogEvent> {
+    const { scenario, field, channel, faults } = this.world;
+    const { accessPoint } = scenario.radio.hotspot!;
+    const client = from === accessPoint ? to! : from;
+    field.advance(now);
+    return {
+      client,
+      off: [accessPoint, client].find((node) => !channel.isOn(node)),
+      partitioned: faults.separates(accessPoint, client) || undefined,
+      distance: field.contacts === null ? tenths(field.distance(accessPoint, client)) : undefined,
+    };
   }
 
   /** A contact trace has no signal strengths. */

@@ -28,10 +28,10 @@ describeNeeding(['tshark'], 'a capture', () => {
     capture.close();
 
     const mac = (node) => (node === null ? 'ff:ff:ff:ff:ff:ff' : `02:00:00:00:00:0${node}`);
-    const expected = record.frames.map(({ id, start, end, isAck, from, to, retry, rateMbps, packet }) => ({
+    const expected = record.frames.map(({ id, start, end, isAck, from, to, retry, rate, packet }) => ({
       'frame.number': `${id + 1}`,
       'frame.time_epoch': (start / 1e6).toFixed(9),
-      'radiotap.datarate': `${rateMbps}`,
+      'radiotap.datarate': `${rate.mbps}`,
       'wlan_radio.channel': '1',
       // Wireshark works these out from the TSFT, the rate, the preamble and the frame's length.
       'wlan_radio.start_tsf': `${start}`,
@@ -46,7 +46,7 @@ describeNeeding(['tshark'], 'a capture', () => {
     }));
     const flags = ['-o', 'wlan_radio.tsf_at_end:FALSE'];
     expect(await tshark(path, Object.keys(expected[0]), { flags })).toEqual(expected);
-    expect(new Set(record.frames.map(({ rateMbps }) => rateMbps))).toEqual(new Set([1, 2, 5.5]));
+    expect(new Set(record.frames.map(({ rate }) => rate.mbps))).toEqual(new Set([1, 2, 5.5]));
     expect(record.frames.some(({ retry }) => retry > 0)).toBe(true);
   });
 

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { macFrame } from '../../../emulator/recording/capture/mac-frame.ts';
+import { PAPER_NETWORK } from '../../../emulator/recording/capture/network.ts';
 import { fileHeader, packetBlock } from '../../../emulator/recording/capture/pcapng.ts';
 import { labelOf, senderOf } from '../../../src/protocol/ports/labels.ts';
 import { hopsOf } from '../../../src/protocol/relay/routes.ts';
@@ -207,7 +208,7 @@ describeNeeding(['tshark'], 'the dissector', () => {
     const [linkTypeOf80211, headerBytes, originalLengthAt] = [105, 60, 24];
     const frame = encodeFrame(sampleOf('reply'));
     const blocks = [frame, sealed(frame)].flatMap((bytes) => {
-      const whole = macFrame(transmission({ bytes })).subarray(0, -4);
+      const whole = macFrame(transmission({ bytes }), PAPER_NETWORK).subarray(0, -4);
       return Array.from({ length: frame.length - 1 }, (_, kept) => {
         const block = packetBlock(0, whole.subarray(0, headerBytes + 1 + kept));
         block.writeUInt32LE(whole.length, originalLengthAt);

@@ -1,7 +1,9 @@
 import { chmodSync, copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
+import { rateOf } from '../../../emulator/phy/standards.ts';
 import { Capture } from '../../../emulator/recording/capture/capture.ts';
+import { PAPER_NETWORK } from '../../../emulator/recording/capture/network.ts';
 import { UNPRIVILEGED_ID } from '../../../scripts/test-bed/namespace.ts';
 import { ROOT, scratchFolder } from '../../fixtures/programs.ts';
 
@@ -51,9 +53,9 @@ export function transmission({ bytes, from = 1, to = 2, flow = null, sequence = 
     from,
     to,
     retry: 0,
-    rateMbps: 11,
+    rate: rateOf(PAPER_NETWORK.standard, 11),
     start: 0,
-    packet: { from, to, bytes, flow, sequence },
+    packet: { from, to, source: from, destination: to, beacon: null, bytes, flow, sequence },
     ...rest,
   };
 }
