@@ -5,9 +5,24 @@ import { storyLines, stretchLine } from '../tracing/story-text.ts';
 import { describeEvent } from '../tracing/wording.ts';
 import type { AttemptPicture, Mark, StoryPicture } from './answers.ts';
 
-function pictureOfAttempt({ attempt, t, hearers, senders, losses, hops, reach, cause }: Attempt): AttemptPicture {
+/** The queries' way up to a hotspot's access point, and their wait there. */
+function passageMarks({ passages }: Attempt, to: number): Mark[] {
+  const marks: Mark[] = [];
+  for (const { source: from, arrivedAt, loss, held } of passages) {
+    if (arrivedAt !== null) marks.push({ t: arrivedAt, kind: 'query', from, to });
+    if (held !== null) marks.push({ ...held, kind: 'held', from: to, to });
+    if (loss !== null) marks.push({ t: loss.t, kind: 'loss', from, to: loss.node ?? to });
+  }
+  return marks;
+}
+
+function pictureOfAttempt(told: Attempt): AttemptPicture {
+  const { attempt, t, hearers, senders, losses, hops, reach, cause } = told;
+  const accessPoint = reach?.accessPoint?.node;
   const reached = new Set([...senders, ...hearers.map(({ node }) => node)]);
-  const marks: Mark[] = hearers.map(({ t, from, node }) => ({ t, kind: 'query', from, to: node }));
+  const marks = accessPoint === undefined ? [] : passageMarks(told, accessPoint);
+  for (const { t, from, node } of hearers)
+    if (node !== accessPoint) marks.push({ t, kind: 'query', from: accessPoint ?? from, to: node });
   // A loss matters only to a node that never got another copy.
   for (const { t, node = -1, from } of losses)
     if (!reached.has(node)) marks.push({ t, kind: 'loss', from: from ?? node, to: node });
@@ -16,7 +31,11 @@ function pictureOfAttempt({ attempt, t, hearers, senders, losses, hops, reach, c
     if (loss !== null) marks.push({ t: loss.t, kind: 'loss', from, to });
   }
   const until = marks.reduce((latest, mark) => Math.max(latest, mark.t), t);
-  return { attempt, t, until, marks, path: reach?.path ?? [], diedAt: cause?.node ?? null, cause: cause?.text ?? null };
+  // On a hotspot the protocol's way is one hop, which two clients make through the access point.
+  const way = reach?.path ?? [];
+  const isRelayed = accessPoint !== undefined && way.length === 2 && !way.includes(accessPoint);
+  const path = isRelayed ? way.toSpliced(1, 0, accessPoint) : way;
+  return { attempt, t, until, marks, path, diedAt: cause?.node ?? null, cause: cause?.text ?? null };
 }
 
 export function pictureOf(logs: Logs, request: string): StoryPicture | null {

@@ -70,7 +70,7 @@ test('a crashed node is off until it restarts, across a snapshot', async () => {
   expect(await Promise.all([41.9, 42, 62.9, 63].map(offAt))).toEqual([[], [3], [3], []]);
 });
 
-test('an access point with no agent is on unless it has crashed, and shows the broadcasts that it holds', async () => {
+test('an access point with no agent is on unless it has crashed, and frames are drawn through it', async () => {
   const { folder } = await loggedRun({
     duration: 110,
     mobility: { positions: [0, 10, -10].map((x) => [x, 0]) },
@@ -87,14 +87,15 @@ test('an access point with no agent is on unless it has crashed, and shows the b
   const { stageAt, get } = await serve(folder);
   const offAt = async (t) => [...(await stageAt(t)).off.keys()];
   expect(await Promise.all([0, 42, 55, 63, 105].map(offAt))).toEqual([[], [0], [0], [], []]);
-  const { marks } = await get('air?tile=1');
-  expect(marks.slice(0, 5)).toMatchObject([
+  const way = [
     { kind: 'query', from: 1, to: 0 },
     { kind: 'held', to: 0, until: 1.2288 },
     { kind: 'query', from: 0, to: 2 },
     { kind: 'reply', from: 2, to: 0 },
     { kind: 'reply', from: 0, to: 1 },
-  ]);
+  ];
+  expect((await get('air?tile=1')).marks).toMatchObject(way);
+  expect((await get('story?request=1-0')).attempts).toMatchObject([{ marks: way, path: [1, 0, 2] }]);
 });
 
 test('a lost query is marked only at a node that got no other copy', async () => {
