@@ -80,7 +80,7 @@ export function placementBlocks(runs: Run[], { contacts }: Summary): Block[] {
     `From the run with seed ${scenario.seed}: ${counted(Math.min(MAX_SNAPSHOTS, all.length), 'snapshot')}, and ${solved.length} for the k-median.`,
     'The index compares the distances between replicas with those of a reference; 95% of draws from the reference stay within its band.',
     'Snapshots with too few replicas, or too many nodes for the solver, are left out.',
-    ...(scenario.radio.hotspot ? ['On a hotspot all clients are one hop apart, so distance costs them nothing.'] : []),
+    ...(scenario.radio.hotspot ? ['On a hotspot all clients are one hop apart, so a nearer replica saves none.'] : []),
   ].join(' ');
   return [{ text }, { charts }];
 }
