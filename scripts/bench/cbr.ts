@@ -11,7 +11,8 @@ import { below, SeededRandom } from '../../src/random.ts';
 import { columns, decimal } from '../../src/text/format.ts';
 import { fromSeconds, SECOND, toSeconds } from '../../src/time.ts';
 import { asSets, inScratchFolder, measureRun, median } from './measure.ts';
-import { hasNs2, inside, NO_NS2, runNs2 } from './ns2.ts';
+import { inside } from './movements.ts';
+import { hasNs2, NO_NS2, runNs2 } from './ns2.ts';
 
 const NODES = 320;
 const SECONDS = 60;

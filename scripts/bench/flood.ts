@@ -3,36 +3,18 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Emulation } from '../../emulator/emulation.ts';
 import { loadTracks } from '../../emulator/mobility/models/models.ts';
-import { pointOn } from '../../emulator/mobility/track.ts';
 import { resolveScenario } from '../../emulator/scenario/load.ts';
 import type { Observer } from '../../emulator/world/observer.ts';
 import { decimal } from '../../src/text/format.ts';
 import { toSeconds } from '../../src/time.ts';
 import { inScratchFolder, measureRun, median } from './measure.ts';
-import { hasNs2, inside, NO_NS2, runNs2 } from './ns2.ts';
+import { movementsOf } from './movements.ts';
+import { hasNs2, NO_NS2, runNs2 } from './ns2.ts';
 
 const NODES = 320;
 const RATE = 0.01;
 /** Brings a query to about 100 bytes. */
 const NAME = 'x'.repeat(66);
-
-async function movements(seconds: number): Promise<string> {
-  const lines: string[] = [];
-  (await loadTracks(resolveScenario({}))).forEach((track, node) => {
-    const { x, y } = pointOn(track.legAt(0), 0);
-    lines.push(`$node_(${node}) set X_ ${inside(x)}`, `$node_(${node}) set Y_ ${inside(y)}`);
-    for (let at = 0; at < seconds; at = track.legAt(at).end) {
-      const leg = track.legAt(at);
-      const speed = Math.hypot(leg.velocityX, leg.velocityY);
-      const to = pointOn(leg, leg.end);
-      if (speed > 0)
-        lines.push(
-          `$ns_ at ${at.toFixed(4)} "$node_(${node}) setdest ${inside(to.x)} ${inside(to.y)} ${speed.toFixed(4)}"`,
-        );
-    }
-  });
-  return `${lines.join('\n')}\n`;
-}
 
 /** The floods that our run will start, for ns-2 to start too. */
 async function floods(seconds: number): Promise<{ at: number; node: number }[]> {
@@ -58,7 +40,7 @@ export function floodJob(repeats: number, seconds: number): Promise<string[]> {
     if (!(await hasNs2())) return [`Flood job: ${NO_NS2}`];
     const [file, requestsFile] = [join(folder, 'movements.tcl'), join(folder, 'floods.tcl')];
     const requests = await floods(seconds);
-    writeFileSync(file, await movements(seconds));
+    writeFileSync(file, movementsOf(await loadTracks(resolveScenario({})), seconds));
     writeFileSync(
       requestsFile,
       requests.map(({ at, node }, flood) => `$ns_ at ${at} "$flooder_(${node}) broadcast ${flood} 1"\n`).join(''),

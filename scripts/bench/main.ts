@@ -5,6 +5,7 @@ import { Argument } from 'commander';
 import { bytes } from '../../node-agent/settings/values.ts';
 import { createProgram, numberOption } from '../../src/system/command-line.ts';
 import { cbrJob } from './cbr.ts';
+import { fieldJob } from './field.ts';
 import { floodJob } from './flood.ts';
 import { largeItemJob } from './large-item.ts';
 import { linksJob } from './links.ts';
@@ -15,6 +16,7 @@ const JOBS = {
   flood: (repeats: number) => floodJob(repeats, 300),
   'long-flood': (repeats: number) => floodJob(repeats, 1500),
   cbr: cbrJob,
+  field: fieldJob,
   scale: scaleJob,
   paper: paperJob,
   item: itemJob,
@@ -23,7 +25,7 @@ const JOBS = {
   large: (_repeats: number, size: number) => largeItemJob(size),
 };
 
-await createProgram('npm run bench --', 'Measures Driftcast beside ns-2 and a bare echo of Node processes.')
+await createProgram('npm run bench --', 'Measures Driftcast beside ns-2, ns-3 and a bare echo of Node processes.')
   .addArgument(new Argument('[jobs...]').choices(Object.keys(JOBS)).default(['flood', 'cbr', 'scale', 'paper']))
   .option('--repeats <count>', 'rounds to take the median of', numberOption(1, 99, 'whole'), 3)
   .option('--size <bytes>', 'of the item in the job large, such as 100MiB', bytes, 1024 ** 3)
