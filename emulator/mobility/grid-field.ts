@@ -36,6 +36,9 @@ export class GridField implements Field {
   /** The cell that each node is filed in; NONE while it is away. */
   private readonly cellOf: Int32Array;
   private readonly found: Neighbours;
+  /** For sorting what was found: a bit for each node, and by node the square of its distance. */
+  private readonly marks: Int32Array;
+  private readonly squaredTo: Float64Array;
   /** Nodes that were put somewhere, and follow their tracks only in coming and going. */
   private readonly placed = new Map<number, Point>();
 
@@ -53,6 +56,8 @@ export class GridField implements Field {
     this.nextOf = new Int32Array(this.size);
     this.columnStep = Math.floor(0.618 * this.firstIn.length) | 1;
     this.found = { count: 0, nodes: new Int32Array(this.size), distances: new Float64Array(this.size) };
+    this.marks = new Int32Array(Math.ceil(this.size / 32));
+    this.squaredTo = new Float64Array(this.size);
     for (let node = 0; node < this.size; node++) this.file(node);
   }
 
@@ -121,18 +126,10 @@ export class GridField implements Field {
       }
     }
     // Sorted, so that the order never depends on the grid's history.
-    for (let index = 0; index < count; index++) {
-      const other = nodes[index]!;
-      const apart = Math.sqrt(distances[index]!);
-      let place = index;
-      for (; place > 0 && nodes[place - 1]! > other; place--) {
-        nodes[place] = nodes[place - 1]!;
-        distances[place] = distances[place - 1]!;
-      }
-      nodes[place] = other;
-      distances[place] = apart;
-    }
     found.count = count;
+    // Insertion takes time in the square of the nodes found, and marks in proportion to all nodes.
+    if (count * count > this.marks.length) this.sortByMarks();
+    else this.sortByInsertion();
     return found;
   }
 
@@ -163,6 +160,41 @@ export class GridField implements Field {
     }
     candidates.forEach(consider);
     return best;
+  }
+
+  /** Both sorts also turn the squares of the distances into distances. */
+  private sortByInsertion(): void {
+    const { count, nodes, distances } = this.found;
+    for (let index = 0; index < count; index++) {
+      const other = nodes[index]!;
+      const apart = Math.sqrt(distances[index]!);
+      let place = index;
+      for (; place > 0 && nodes[place - 1]! > other; place--) {
+        nodes[place] = nodes[place - 1]!;
+        distances[place] = distances[place - 1]!;
+      }
+      nodes[place] = other;
+      distances[place] = apart;
+    }
+  }
+
+  /** Sets a bit for each node found, and reads the bits back in order. */
+  private sortByMarks(): void {
+    const { marks, squaredTo } = this;
+    const { count, nodes, distances } = this.found;
+    for (let index = 0; index < count; index++) {
+      const other = nodes[index]!;
+      marks[other >> 5]! |= 1 << other;
+      squaredTo[other] = distances[index]!;
+    }
+    for (let word = 0, place = 0; place < count; word++) {
+      for (let bits = marks[word]!; bits !== 0; bits &= bits - 1) {
+        const other = 32 * word + 31 - Math.clz32(bits & -bits);
+        nodes[place] = other;
+        distances[place++] = Math.sqrt(squaredTo[other]!);
+      }
+      marks[word] = 0;
+    }
   }
 
   private file(node: number): void {

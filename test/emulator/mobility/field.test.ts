@@ -7,8 +7,8 @@ import { distance } from '../../../src/geometry.ts';
 
 const scenario = resolveScenario({ nodes: 200, mobility: { speed: [1, 30], pause: 2 } });
 
-test('the grid finds what a scan of all nodes finds', async () => {
-  const field = new GridField(await loadTracks(scenario), 20);
+test.each([10, 20, 150])('within %i m, the grid finds what a scan of all nodes finds', async (radius) => {
+  const field = new GridField(await loadTracks(scenario), radius);
   const tracks = await loadTracks(scenario);
   for (let step = 0; step < 400; step++) {
     const node = step % 200;
@@ -17,8 +17,10 @@ test('the grid finds what a scan of all nodes finds', async () => {
     const others = points
       .map((point, id) => ({ id, away: distance(point, points[node]) }))
       .filter(({ id }) => id !== node);
-    const { count, nodes } = field.around(node, 20);
-    expect([...nodes.subarray(0, count)]).toEqual(others.filter(({ away }) => away <= 20).map(({ id }) => id));
+    const { count, nodes, distances } = field.around(node, radius);
+    const near = others.filter(({ away }) => away <= radius);
+    expect([...nodes.subarray(0, count)]).toEqual(near.map(({ id }) => id));
+    expect(near.filter(({ away }, index) => Math.abs(distances[index] - away) > 1e-9)).toEqual([]);
     const candidates = others.filter(({ id }) => id % (1 + (step % 40)) === 0).sort((a, b) => a.away - b.away);
     expect(field.nearest(node, new Set(candidates.map(({ id }) => id)))).toBe(candidates[0].id);
   }
