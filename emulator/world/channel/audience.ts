@@ -43,9 +43,11 @@ export class Audiences {
   private search(from: number): Audience {
     const { field, propagation, found } = this;
     const { count, nodes, distances } = field.around(from, propagation.reach);
+    const reaches = propagation.reachesFrom?.(from) ?? null;
     let reached = 0;
     for (let index = 0; index < count; index++) {
       const node = nodes[index]!;
+      if (reaches !== null && distances[index]! > reaches[node]!) continue;
       const strengthDbm = propagation.signalDbm(from, node, distances[index]!);
       if (strengthDbm < propagation.floorDbm) continue;
       found.nodes[reached] = node;

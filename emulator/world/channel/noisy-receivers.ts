@@ -5,7 +5,7 @@
  */
 import type { Random } from '../../../src/random.ts';
 import type { Instant } from '../../../src/time.ts';
-import { errorCurveOf } from '../../phy/error-rates.ts';
+import { type ErrorCurve, errorCurveOf } from '../../phy/error-rates.ts';
 import { drawGain } from '../../phy/fading.ts';
 import { fromDb, LOCK_DB } from '../../phy/link-quality.ts';
 import { isOfdm, type Rate, type Standard } from '../../phy/standards.ts';
@@ -15,6 +15,8 @@ import type { Signal } from './signal.ts';
 import { CARRIER_SENSE_DELAY } from './timing.ts';
 
 const LOCK = fromDb(LOCK_DB);
+/** A frame with more loss than this survives less than once in 2³², which no draw gives. */
+const HOPELESS = 32 * Math.LN2;
 
 export interface Noise {
   dbm: number;
@@ -29,6 +31,8 @@ export class NoisyReceivers extends Receivers {
   private readonly stretchFrom: Float64Array;
   private readonly interference: Float64Array;
   private readonly earlierLoss: Float64Array;
+  /** By node: the bit errors at the rate of the frame followed. */
+  private readonly curve: (ErrorCurve | null)[];
   /** By node: the strongest frame that has overlapped the one followed, and its power. */
   private readonly rival: (Transmission | null)[];
   private readonly rivalPower: Float64Array;
@@ -47,6 +51,7 @@ export class NoisyReceivers extends Receivers {
     this.stretchFrom = new Float64Array(nodes);
     this.interference = new Float64Array(nodes);
     this.earlierLoss = new Float64Array(nodes);
+    this.curve = new Array(nodes).fill(null);
     this.rival = new Array(nodes).fill(null);
     this.rivalPower = new Float64Array(nodes);
     this.sensed = fromDb(sensingDbm - noise.dbm);
@@ -88,42 +93,53 @@ export class NoisyReceivers extends Receivers {
   }
 
   private tryToLock(signal: Signal): void {
-    const { node } = signal;
-    this.stretchFrom[node] = signal.frame.start;
-    this.interference[node] = this.earlierLoss[node] = this.rivalPower[node] = 0;
-    this.rival[node] = null;
+    const { node, frame } = signal;
+    let interference = 0;
+    let strongest = signal.next;
     for (let other = signal.next; other !== null; other = other.next) {
-      this.interference[node] += other.snr;
-      this.noteRival(other);
+      interference += other.snr;
+      if (other.snr > strongest!.snr) strongest = other;
     }
-    if (this.canLock(signal)) this.locked[node] = signal;
-    else signal.spoil('collision', this.rival[node]!);
+    this.interference[node] = interference;
+    if (!this.canLock(signal)) {
+      signal.spoil('collision', strongest!.frame);
+      return;
+    }
+    this.locked[node] = signal;
+    this.curve[node] = errorCurveOf(frame.rate);
+    this.stretchFrom[node] = frame.start;
+    this.earlierLoss[node] = 0;
+    this.rival[node] = strongest?.frame ?? null;
+    this.rivalPower[node] = strongest?.snr ?? 0;
   }
 
   private canLock({ node, snr }: Signal): boolean {
     return snr >= LOCK * (1 + this.interference[node]!);
   }
 
-  private noteRival({ node, snr, frame }: Signal): void {
+  private noteRival(signal: Signal): void {
+    const { node, snr } = signal;
     if (snr <= this.rivalPower[node]!) return;
     this.rivalPower[node] = snr;
-    this.rival[node] = frame;
+    this.rival[node] = signal.frame;
   }
 
-  private changeInterference({ node, frame, snr }: Signal, now: Instant, by: number): void {
+  private changeInterference(locked: Signal, now: Instant, by: number): void {
+    const { node, snr } = locked;
     const interference = this.interference[node]!;
-    this.earlierLoss[node]! += this.lossBetween(frame, this.stretchFrom[node]!, now, snr / (1 + interference));
+    if (this.earlierLoss[node]! <= HOPELESS) this.earlierLoss[node]! += this.lossBetween(locked, this.stretchFrom[node]!, now, snr / (1 + interference));
     this.stretchFrom[node] = now;
     this.interference[node] = Math.max(0, interference + by);
   }
 
-  /** That stretch of the frame survives with the probability exp(−loss). */
-  private lossBetween({ start, end, rate }: Transmission, from: Instant, to: Instant, sinr: number): number {
-    const data = start + rate.preamble;
-    const headerRate = isOfdm(rate) ? this.slowestOfdm! : this.slowestDsss;
-    const perBit = errorCurveOf(rate).lossPerBit(sinr);
+  /** That stretch of a frame that is being followed survives with the probability exp(−loss). */
+  private lossBetween(locked: Signal, from: Instant, to: Instant, sinr: number): number {
+    const perBit = this.curve[locked.node]!.lossPerBit(sinr);
     // The header's rate is the most robust, so it survives wherever the data's does.
     if (perBit === 0) return 0;
+    const { start, end, rate } = locked.frame;
+    const data = start + rate.preamble;
+    const headerRate = isOfdm(rate) ? this.slowestOfdm! : this.slowestDsss;
     const ofHeader = Math.min(to, data) - Math.max(from, data - rate.header);
     const ofData = Math.min(to, end - rate.extension) - Math.max(from, data);
     const headerLoss = ofHeader > 0 ? ofHeader * headerRate.mbps * errorCurveOf(headerRate).lossPerBit(sinr) : 0;
@@ -137,7 +153,7 @@ export class NoisyReceivers extends Receivers {
     if (loss === 0) return;
     const bearable = -Math.log(1 - this.noise.errorRandom.next());
     if (loss <= bearable) return;
-    const survivesAt = (ratio: number): boolean => this.lossBetween(frame, frame.start, frame.end, ratio) <= bearable;
+    const survivesAt = (ratio: number): boolean => this.lossBetween(signal, frame.start, frame.end, ratio) <= bearable;
     if (survivesAt(snr)) signal.spoil('collision', this.rival[node]!);
     else signal.spoil(survivesAt(snr / gain) ? 'fading' : 'noise', null);
   }

@@ -22,6 +22,8 @@ export interface Propagation {
   /** A weaker signal does not disturb a reception either. */
   readonly floorDbm: number;
   signalDbm(from: number, to: number, distance: number): number;
+  /** By node: a distance beyond which this sender's signal is under the floor there. Null if only `reach` is known. */
+  reachesFrom?(from: number): Float32Array | null;
 }
 
 /** The paper's radio: everything within the range hears, and nothing beyond it. */

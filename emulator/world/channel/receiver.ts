@@ -39,7 +39,9 @@ export abstract class Receivers {
     const isStrong = this.measure(signal);
     const sending = this.sending[node] as Transmission | null;
     if (sending !== null) signal.spoil('receiver-transmitting', sending);
+    signal.previous = null;
     signal.next = this.first[node] as Signal | null;
+    if (signal.next !== null) signal.next.previous = signal;
     this.first[node] = signal;
     this.arrived(signal);
     return isStrong || this.locked[node] === signal;
@@ -47,13 +49,10 @@ export abstract class Receivers {
 
   /** Settles the signal's fate, and returns whether the radio was locked onto it. */
   signalEnds(signal: Signal): boolean {
-    const { node } = signal;
-    if (this.first[node] === signal) this.first[node] = signal.next;
-    else {
-      let before = this.first[node]!;
-      while (before.next !== signal) before = before.next!;
-      before.next = signal.next;
-    }
+    const { node, previous, next } = signal;
+    if (previous === null) this.first[node] = next;
+    else previous.next = next;
+    if (next !== null) next.previous = previous;
     if (this.locked[node] !== signal) return false;
     this.locked[node] = null;
     return true;

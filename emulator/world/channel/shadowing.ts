@@ -9,6 +9,8 @@ const CUT_OFF = 3;
 const UNDER_THE_NOISE_DB = 7;
 /** Drawing a pair's shadowing costs more than the rest of its signal, so up to this many nodes it is kept. */
 const MAX_NODES_KEPT = 1024;
+/** A pair's reach is kept in 32 bits, and must not be rounded down. */
+const ROUNDING_MARGIN = 1 + 1e-6;
 
 export interface ShadowingSettings extends PropagationSettings {
   shadowingDb: number;
@@ -32,16 +34,25 @@ export function logDistance(settings: ShadowingSettings, seed: number, nodes: nu
     sensingDbm,
     noiseDbm === null ? SENSITIVITY_DBM - (captureDb ?? 0) : noiseDbm - UNDER_THE_NOISE_DB,
   );
+  const reachWith = (shadow: number): number =>
+    range * 10 ** ((SENSITIVITY_DBM - floorDbm + shadow * shadowingDb) / (10 * pathLossExponent));
   const kept = new Float64Array(nodes <= MAX_NODES_KEPT ? nodes ** 2 : 0);
   const shadow = (from: number, to: number): number => {
     if (kept.length === 0) return shadowOf(seed, from, to);
     kept[from * nodes + to] ||= shadowOf(seed, from, to);
     return kept[from * nodes + to]!;
   };
+  const reaches: (Float32Array | null)[] = new Array(nodes).fill(null);
   return {
-    reach: range * 10 ** ((SENSITIVITY_DBM - floorDbm + CUT_OFF * shadowingDb) / (10 * pathLossExponent)),
+    reach: reachWith(CUT_OFF),
     sensingDbm,
     floorDbm,
     signalDbm: (from, to, distance) => meanSignalDbm(settings, distance) + shadowingDb * shadow(from, to),
+    // Few pairs have the luck that `reach` allows for, and a look-up spares the others a logarithm.
+    reachesFrom(from) {
+      if (kept.length === 0) return null;
+      reaches[from] ??= new Float32Array(nodes).map((_, to) => ROUNDING_MARGIN * reachWith(shadow(from, to)));
+      return reaches[from];
+    },
   };
 }

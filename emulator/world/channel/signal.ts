@@ -15,7 +15,8 @@ export class Signal {
   /** The first thing that went wrong, and the frame that did it. */
   loss: ReceptionLoss | null = null;
   culprit: Transmission | null = null;
-  /** The next of the signals that are at the same radio. */
+  /** Its neighbours in the list of the signals that are at the same radio. */
+  previous: Signal | null = null;
   next: Signal | null = null;
 
   constructor(private readonly wave: Wave) {}
