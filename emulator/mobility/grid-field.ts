@@ -6,6 +6,7 @@ import FlatQueue from 'flatqueue';
 import { distance, type Point } from '../../src/geometry.ts';
 import { type Instant, SECOND, toSeconds } from '../../src/time.ts';
 import type { Field, Neighbours } from './field.ts';
+import { NeighbourSorter } from './neighbour-sorter.ts';
 import { type Leg, rest, type Track } from './track.ts';
 
 const SLACK_SHARE = 0.15;
@@ -35,10 +36,7 @@ export class GridField implements Field {
   private readonly motion: Float64Array;
   /** The cell that each node is filed in; NONE while it is away. */
   private readonly cellOf: Int32Array;
-  private readonly found: Neighbours;
-  /** For sorting what was found: a bit for each node, and by node the square of its distance. */
-  private readonly marks: Int32Array;
-  private readonly squaredTo: Float64Array;
+  private readonly sorter: NeighbourSorter;
   /** Nodes that were put somewhere, and follow their tracks only in coming and going. */
   private readonly placed = new Map<number, Point>();
 
@@ -55,9 +53,7 @@ export class GridField implements Field {
     this.firstIn = new Int32Array(2 ** Math.ceil(Math.log2(Math.max(MIN_KEYS, 2 * this.size)))).fill(NONE);
     this.nextOf = new Int32Array(this.size);
     this.columnStep = Math.floor(0.618 * this.firstIn.length) | 1;
-    this.found = { count: 0, nodes: new Int32Array(this.size), distances: new Float64Array(this.size) };
-    this.marks = new Int32Array(Math.ceil(this.size / 32));
-    this.squaredTo = new Float64Array(this.size);
+    this.sorter = new NeighbourSorter(this.size);
     for (let node = 0; node < this.size; node++) this.file(node);
   }
 
@@ -103,8 +99,8 @@ export class GridField implements Field {
   }
 
   around(node: number, radius: number): Neighbours {
-    const { found, motion, seconds, firstIn, nextOf } = this;
-    const { nodes, distances } = found;
+    const { motion, seconds, firstIn, nextOf } = this;
+    const { nodes, squaredTo } = this.sorter;
     const x = this.x(node);
     const y = this.y(node);
     const centreColumn = Math.floor(x / this.cellSize);
@@ -120,17 +116,13 @@ export class GridField implements Field {
           const squared = dx * dx + dy * dy;
           // Each is written down, and kept only if it is near: the CPU could not predict a branch.
           nodes[count] = other;
-          distances[count] = squared;
+          squaredTo[other] = squared;
           count += +(squared <= radius * radius) & +(other !== node);
         }
       }
     }
     // Sorted, so that the order never depends on the grid's history.
-    found.count = count;
-    // Insertion takes time in the square of the nodes found, and marks in proportion to all nodes.
-    if (count * count > this.marks.length) this.sortByMarks();
-    else this.sortByInsertion();
-    return found;
+    return this.sorter.sorted(count);
   }
 
   nearest(node: number, candidates: ReadonlySet<number>): number | null {
@@ -160,41 +152,6 @@ export class GridField implements Field {
     }
     candidates.forEach(consider);
     return best;
-  }
-
-  /** Both sorts also turn the squares of the distances into distances. */
-  private sortByInsertion(): void {
-    const { count, nodes, distances } = this.found;
-    for (let index = 0; index < count; index++) {
-      const other = nodes[index]!;
-      const apart = Math.sqrt(distances[index]!);
-      let place = index;
-      for (; place > 0 && nodes[place - 1]! > other; place--) {
-        nodes[place] = nodes[place - 1]!;
-        distances[place] = distances[place - 1]!;
-      }
-      nodes[place] = other;
-      distances[place] = apart;
-    }
-  }
-
-  /** Sets a bit for each node found, and reads the bits back in order. */
-  private sortByMarks(): void {
-    const { marks, squaredTo } = this;
-    const { count, nodes, distances } = this.found;
-    for (let index = 0; index < count; index++) {
-      const other = nodes[index]!;
-      marks[other >> 5]! |= 1 << other;
-      squaredTo[other] = distances[index]!;
-    }
-    for (let word = 0, place = 0; place < count; word++) {
-      for (let bits = marks[word]!; bits !== 0; bits &= bits - 1) {
-        const other = 32 * word + 31 - Math.clz32(bits & -bits);
-        nodes[place] = other;
-        distances[place++] = Math.sqrt(squaredTo[other]!);
-      }
-      marks[word] = 0;
-    }
   }
 
   private file(node: number): void {

@@ -270,15 +270,16 @@ export class Channel implements Medium {
       }
       if (to === null ? !this.isMeantFor(packet, signal) : to !== node) continue;
       addresseeReached = true;
+      const { strengthDbm } = signal;
       if (signal.loss !== null) {
-        observer.lost(frame, node, signal.loss, signal.culprit, signal.strengthDbm);
+        observer.lost(frame, node, signal.loss, signal.culprit, strengthDbm);
         continue;
       }
       const isDuplicate = !frame.isAck && packet.delivered;
-      observer.received(frame, node, signal.strengthDbm, isDuplicate);
+      observer.received(frame, node, strengthDbm, isDuplicate);
       if (frame.isAck || isDuplicate) continue;
       packet.delivered = to !== null;
-      this.passUp(packet, node, signal.strengthDbm);
+      this.passUp(packet, node, strengthDbm);
     }
     if (to !== null && !addresseeReached) observer.lost(frame, to, 'out-of-range', null, null);
     stations.transmissionEnded(frame);

@@ -127,7 +127,8 @@ export class NoisyReceivers extends Receivers {
   private changeInterference(locked: Signal, now: Instant, by: number): void {
     const { node, snr } = locked;
     const interference = this.interference[node]!;
-    if (this.earlierLoss[node]! <= HOPELESS) this.earlierLoss[node]! += this.lossBetween(locked, this.stretchFrom[node]!, now, snr / (1 + interference));
+    if (this.earlierLoss[node]! <= HOPELESS)
+      this.earlierLoss[node]! += this.lossBetween(locked, this.stretchFrom[node]!, now, snr / (1 + interference));
     this.stretchFrom[node] = now;
     this.interference[node] = Math.max(0, interference + by);
   }
