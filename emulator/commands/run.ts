@@ -9,10 +9,12 @@ import { checkMachine } from '../hosting/machine/limit-checks.ts';
 import { checkHosting, readSource } from '../hosting/programs/source.ts';
 import type { Watch } from '../inspection/viewer/watch.ts';
 import { traceOf } from '../mobility/models/traced.ts';
+import { neighbourDistance } from '../phy/link-quality.ts';
 import { type EventFilter, isEverything } from '../recording/logging/event-filter.ts';
 import { OPAQUE } from '../recording/logging/interpreter.ts';
 import { isProgram, ownCodeOf, rulesOf } from '../recording/results/own-code.ts';
 import { newFolder, RunFolder } from '../recording/results/run-folder.ts';
+import type { Summary } from '../recording/results/summary.ts';
 import { type ProgressReading, showProgress } from '../recording/terminal/progress.ts';
 import { summaryText } from '../recording/terminal/summary-text.ts';
 import { loadScenario } from '../scenario/load.ts';
@@ -54,6 +56,12 @@ function progressOf({ nodes, duration }: Scenario, status: Status): ProgressRead
     `${timeSpan(Math.max(1, (duration - virtualSeconds) / speed))} left`,
   ];
   return { share: virtualSeconds / duration, text: parts.join(' · ') };
+}
+
+function coverageNotice({ channel, scenario: { radio } }: Summary): string {
+  if (!channel.drops['not-associated']) return '';
+  const reach = `node ${radio.hotspot!.accessPoint}, the access point, which reaches about ${decimal(neighbourDistance(radio))} m`;
+  return `notice: some nodes were off the network. To be on it they need ${reach}.\n`;
 }
 
 async function runScenario(source: string | undefined, flags: RunFlags, watch: Watch | null): Promise<void> {
@@ -119,7 +127,7 @@ async function runScenario(source: string | undefined, flags: RunFlags, watch: W
     capture?.close();
   }
   process.stdout.write(`${summaryText(summary)}\nResults: ${printable(folder.file('summary'))}\n`);
-  process.stderr.write(lagWarning(summary));
+  process.stderr.write(lagWarning(summary) + coverageNotice(summary));
   if (error !== null) throw error;
   if (!summary.complete) throw new Failure('interrupted; the summary covers the run so far');
   if (source === 'demo') {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { busyScenario } from '../fixtures/busy-scenario.ts';
-import { runToEnd, withoutHost } from '../fixtures/programs.ts';
+import { driftcast, runToEnd, scratchFolder, withoutHost } from '../fixtures/programs.ts';
 
 describe('one scenario and seed give one run', () => {
   test('with chunked content, expiring copies and an origin that changes', async () => {
@@ -67,4 +67,11 @@ describe('one scenario and seed give one run', () => {
     const second = (await runToEnd(busyScenario({ seed: 2 }), '--agents', 'inline')).summary;
     expect(second.digest).not.toBe(first.digest);
   });
+});
+
+test('a hotspot that does not cover its nodes says how far it reaches', async () => {
+  const run = (preset) =>
+    driftcast('run', preset, '--set', 'radio=hotspot', '--agents', 'inline', '--out', scratchFolder());
+  expect((await run('chain')).stderr).toMatch(/off the network.*node 0, the access point, which reaches about 36 m/);
+  expect((await run('idle')).stderr).not.toContain('off the network');
 });

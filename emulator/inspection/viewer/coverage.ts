@@ -3,7 +3,6 @@ import { distance, type Point } from '../../../src/geometry.ts';
 import { broadcastRateOf, deliveryRatio, neighbourDbm, unicastRatesOf } from '../../phy/link-quality.ts';
 import { HEADER_BYTES, type Rate, STANDARDS } from '../../phy/standards.ts';
 import { bareAccessPointOf } from '../../scenario/radio.ts';
-import type { Scenario } from '../../scenario/schema.ts';
 import type { Propagation } from '../../world/channel/propagation.ts';
 import { propagationOf } from '../../world/channel/radio.ts';
 import { Timing } from '../../world/channel/timing.ts';
@@ -56,7 +55,7 @@ export class Coverage {
     this.radio = radio;
     this.accessPoint = radio.hotspot?.accessPoint ?? null;
     this.isGraded = radio.model !== 'disc' || radio.hotspot !== null;
-    this.propagation = propagationOf({ radio, seed, nodes } as Scenario);
+    this.propagation = propagationOf({ radio, seed, nodes });
     this.timing = new Timing(STANDARDS[radio.standard], radio.hotspot !== null);
     this.neighbourDbm = neighbourDbm(radio);
   }

@@ -2,7 +2,6 @@
 import * as z from 'zod';
 import { UsageError } from '../../../src/text/errors.ts';
 import { MAX_NAME_BYTES } from '../../../src/wire/limits.ts';
-import { bareAccessPointOf } from '../../scenario/radio.ts';
 import { airOf } from './air.ts';
 import { type Api, REQUEST_ID } from './answers.ts';
 import { eventsOfNode, requestsNear, stepFrom } from './nearby.ts';
@@ -34,9 +33,7 @@ function route<Query, Answer>(
 const HANDLERS: { [Name in keyof Api]: Handler<Api[Name]['answer']> } = {
   setting: route(z.strictObject({}), ({ setting }) => setting),
   progress: route(z.strictObject({ samples: whole }), (replay, { samples }) => replay.progress(samples)),
-  scene: route(z.strictObject({ tile: whole }), ({ logs, until, setting }, { tile }) =>
-    sceneOf(logs, tile, until, bareAccessPointOf(setting)),
-  ),
+  scene: route(z.strictObject({ tile: whole }), ({ logs, until }, { tile }) => sceneOf(logs, tile, until)),
   air: route(z.strictObject({ tile: whole }), ({ logs, until }, { tile }) => airOf(logs, tile, until)),
   requests: route(z.strictObject({ t, list: z.enum(['recent', 'failed']), item: item.optional() }), ({ logs }, query) =>
     requestsNear(logs, query),

@@ -2,7 +2,7 @@
 import type { LogEvent } from '../../../src/wire/log-event.ts';
 import type { Logs } from '../tracing/logs.ts';
 import { SCENE_SECONDS, type Scene } from './answers.ts';
-import { STAGE_EVENTS, Stage, SWITCHES, stateFrom } from './stage.ts';
+import { STAGE_EVENTS, Stage, stateFrom } from './stage.ts';
 
 const MAX_CHANGES = 100_000;
 
@@ -15,18 +15,10 @@ function snapshotBefore(logs: Logs, t: number): LogEvent {
   }
 }
 
-/** A snapshot lists a node with no agent as off, so such an access point's own events must say if its radio is. */
-function correctRadio(stage: Stage, logs: Logs, node: number, until: number): void {
-  stage.off.delete(node);
-  for (const line of logs.outline({ until, needle: `"node":${node},"event":` }))
-    if (SWITCHES.has(line.event)) stage.apply(line);
-}
-
-export function sceneOf(logs: Logs, tile: number, loggedUntil: number, bareAccessPoint: number | null): Scene {
+export function sceneOf(logs: Logs, tile: number, loggedUntil: number): Scene {
   const from = Math.min(tile * SCENE_SECONDS, loggedUntil);
   const snapshot = snapshotBefore(logs, from);
   const stage = new Stage(stateFrom(snapshot, logs.layout));
-  if (bareAccessPoint !== null) correctRadio(stage, logs, bareAccessPoint, snapshot.t);
   const changes: LogEvent[] = [];
   let isPastSnapshot = false;
   for (const line of logs.outline({ from: snapshot.t, until: from + SCENE_SECONDS })) {

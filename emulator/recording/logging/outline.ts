@@ -90,7 +90,7 @@ export class Outline {
         contacts === null
           ? { motion: tracks.map((track) => motionOf(track.legAt(t), t)) }
           : { links: [...links.values()] };
-      const off = tracks.flatMap((_, node) => (world.isActive(node) ? [] : [node]));
+      const off = tracks.flatMap((_, node) => (world.channel.isOn(node) ? [] : [node]));
       this.write({ t, event: 'snapshot', ...network, off, copies: [...this.copies.values()] });
     });
     every(Math.ceil(scenario.duration / MAX_SAMPLES), (t) => {

@@ -31,7 +31,7 @@ export function channelSettingsOf(scenario: Scenario): ChannelSettings {
   };
 }
 
-export function propagationOf({ radio, seed, nodes }: Scenario): Propagation {
+export function propagationOf({ radio, seed, nodes }: Pick<Scenario, 'radio' | 'seed' | 'nodes'>): Propagation {
   const carrierSenseRange = radio.carrierSenseRange ?? radio.range;
   return radio.model === 'disc'
     ? disc(radio, carrierSenseRange)
