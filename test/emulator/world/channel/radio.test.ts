@@ -79,3 +79,11 @@ test('shadowing is normal around the path-loss law, the same both ways, and foll
   expect(first.signalDbm(3, 9, 10)).not.toBe(second.signalDbm(3, 9, 10));
   expect(Math.max(...signals) + 42 - 82 - 40 * Math.log10(first.reach / 20)).toBeCloseTo(-82, 6);
 });
+
+test("a pair's reach ends just where its signal falls under the floor", () => {
+  const propagation = propagationOf(resolveScenario({ nodes: 50, radio: { preset: 'field' } }));
+  for (const [to, reach] of propagation.reachesFrom(3).entries()) {
+    expect(propagation.signalDbm(3, to, reach)).toBeLessThan(propagation.floorDbm);
+    expect(propagation.signalDbm(3, to, 0.9999 * reach)).toBeGreaterThan(propagation.floorDbm);
+  }
+});
