@@ -18,6 +18,8 @@ export interface EmulationOptions extends Omit<HostingOptions, 'onStarted'>, Dri
   observers: Observer[];
   /** A module or a command to run on every node, instead of Driftcast. */
   program?: string;
+  /** Or an unmodified program, in network namespaces. Each node gets a folder inside the run's. */
+  exec?: { command: string; runFolder: string } | undefined;
 }
 
 export interface Outcome {
@@ -57,6 +59,15 @@ const DEFAULTS: EmulationOptions = {
   signal: new AbortController().signal,
 };
 
+async function programOf(scenario: Scenario, options: EmulationOptions): Promise<HostedProgram> {
+  const { exec, program } = options;
+  if (exec !== undefined)
+    return new (await import('./hosting/namespaces/unmodified-program.ts')).UnmodifiedProgram(scenario, exec);
+  if (program !== undefined)
+    return new (await import('./hosting/programs/own-program.ts')).OwnProgram(scenario, program);
+  return new DriftcastProgram(scenario, options);
+}
+
 export class Emulation {
   private readonly options: EmulationOptions;
   private readonly metrics: Metrics;
@@ -73,7 +84,7 @@ export class Emulation {
     options: Partial<EmulationOptions> = {},
   ) {
     this.options = { ...DEFAULTS, ...options };
-    this.metrics = new Metrics(scenario, ownCodeOf(this.options));
+    this.metrics = new Metrics(scenario, ownCodeOf({ ...this.options, exec: options.exec?.command }));
   }
 
   get status(): Status {
@@ -106,10 +117,7 @@ export class Emulation {
     this.preparingSince = performance.now();
     const tracks = await loadTracks(scenario);
     const contacts = scenario.mobility.model === 'trace' ? (await traceOf(scenario)).contacts : undefined;
-    const program: HostedProgram =
-      this.options.program === undefined
-        ? new DriftcastProgram(scenario, this.options)
-        : new (await import('./hosting/programs/own-program.ts')).OwnProgram(scenario, this.options.program);
+    const program = await programOf(scenario, this.options);
     const onStarted = (count: number): void => {
       this.agentsStarted = count;
     };

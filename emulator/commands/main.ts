@@ -39,7 +39,10 @@ const programOption = (): Option =>
 const policyOption = (): Option =>
   new Option('--policy <module>', "replace Driftcast's replication policy with your own");
 
-const program = createProgram('driftcast', 'Runs Driftcast agents over an emulated 802.11 channel.');
+const program = createProgram(
+  'driftcast',
+  'Runs Driftcast agents over an emulated 802.11 channel.',
+).enablePositionalOptions();
 
 program
   .command('run')
@@ -48,6 +51,12 @@ program
   .option('--set <key=value>', 'change one key, as in --set access.mode=scanning; repeatable', collect)
   .addOption(programOption())
   .addOption(policyOption())
+  .addOption(
+    new Option(
+      '--exec <command>',
+      'run any Linux program on every node, with the radio as its wlan0, in real time',
+    ).conflicts(['program', 'policy', 'agents', 'seats', 'speed', 'listen', 'linkNoise']),
+  )
   .addOption(new Option('--agents <how>', 'where agents run').choices(['processes', 'inline']).default('processes'))
   .addOption(
     new Option('--clock <which>', 'exact lock step, or agents on their own timers')
@@ -88,7 +97,20 @@ program
     numberOption(0, 0.5),
     0,
   )
-  .action(async (source, flags) => (await import('./run.ts')).run(source, flags));
+  .action(async (source, flags, command) => {
+    if (flags.exec !== undefined && flags.clock === 'virtual' && command.getOptionValueSource('clock') === 'cli')
+      command.error('error: --exec runs in real time, so it cannot go with --clock virtual');
+    await (await import('./run.ts')).run(source, flags.exec === undefined ? flags : { ...flags, clock: 'wall' });
+  });
+
+program
+  .command('shell')
+  .description('enter a node of a run with --exec, while the run lasts')
+  .argument('<run>', "the run's folder")
+  .argument('<node>', "the node's number", numberOption(0, 99_999, 'whole'))
+  .argument('[command...]', 'what to run there (default: your shell)')
+  .passThroughOptions()
+  .action(async (run, node, command) => (await import('./shell.ts')).shell(run, node, command));
 
 program
   .command('presets')

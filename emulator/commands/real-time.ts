@@ -4,13 +4,16 @@ import { isIPv4 } from 'node:net';
 import { WINDOW } from '../../src/protocol/relay/pgb.ts';
 import type { Endpoint } from '../../src/system/udp.ts';
 import { UsageError } from '../../src/text/errors.ts';
-import { timeSpan } from '../../src/text/format.ts';
+import { counted, timeSpan } from '../../src/text/format.ts';
 import { printable, shellWord } from '../../src/text/printable.ts';
 import { toSeconds } from '../../src/time.ts';
 import type { RunFolder } from '../recording/results/run-folder.ts';
 import type { Summary } from '../recording/results/summary.ts';
 import type { Scenario } from '../scenario/schema.ts';
 import type { RunFlags } from './run.ts';
+
+/** In seconds. For unmodified programs, a longer lag is several times a frame's airtime. */
+const BEARABLE_LAG = 0.004;
 
 /** Returns where to listen. */
 export function checkRealTime({ clock, seats, speed, listen }: RunFlags, scenario: Scenario): Endpoint {
@@ -44,8 +47,15 @@ export function offerSeats(
 }
 
 /** Past one window of PGB, a node hears too late that another has relayed, and the protocol behaves differently. */
-export function lagWarning({ host: { lag } }: Summary): string {
+export function lagWarning({ host: { lag, commands } }: Summary): string {
   const worst = lag === null ? 0 : Math.max(lag.p95, lag.agents.p95);
+  if (commands !== undefined) {
+    if (worst <= BEARABLE_LAG && commands.overruns === 0) return '';
+    return (
+      `warning: this machine did not keep up: the 95th percentile of lag is ${timeSpan(worst)}, and ` +
+      `${counted(commands.overruns, 'frame')} were lost before the channel. Use fewer nodes, or less traffic.\n`
+    );
+  }
   if (worst <= toSeconds(WINDOW)) return '';
   return (
     `warning: this machine did not keep up: the 95th percentile of lag is ${timeSpan(worst)}, and relays are chosen within ` +

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import type { HostAndPort } from '../../src/system/host-and-port.ts';
 import { Failure, UsageError } from '../../src/text/errors.ts';
 import { counted, decimal, timeSpan } from '../../src/text/format.ts';
-import { printable } from '../../src/text/printable.ts';
+import { printable, shellWord } from '../../src/text/printable.ts';
 import { DriftcastLabels } from '../driftcast/labels.ts';
 import { Emulation, type EmulationOptions, type Status } from '../emulation.ts';
 import { checkMachine } from '../hosting/machine/limit-checks.ts';
@@ -30,6 +30,7 @@ export interface RunFlags
   > {
   program?: string;
   policy?: string;
+  exec?: string;
   listen?: HostAndPort;
   set?: string[];
   out?: string;
@@ -52,7 +53,7 @@ function progressOf({ nodes, duration }: Scenario, status: Status): ProgressRead
   const parts = [
     `${decimal(virtualSeconds)}/${decimal(duration)} s`,
     `${decimal(speed, 1)}×`,
-    counted(replicas, 'replica'),
+    ...(replicas > 0 ? [counted(replicas, 'replica')] : []),
     `${timeSpan(Math.max(1, (duration - virtualSeconds) / speed))} left`,
   ];
   return { share: virtualSeconds / duration, text: parts.join(' · ') };
@@ -69,13 +70,14 @@ async function runScenario(source: string | undefined, flags: RunFlags, watch: W
   tuneEngine();
   sizeNursery(scenario.nodes);
   if (scenario.mobility.model === 'trace') process.stderr.write(`${(await traceOf(scenario)).description}\n`);
-  const { agents, clock, seats, speed, agentTimeout, linkNoise, program, policy } = flags;
+  const { agents, clock, seats, speed, agentTimeout, linkNoise, program, policy, exec } = flags;
   const own = program === undefined ? null : readSource(program);
   if (own !== null) checkHosting(own, flags);
   if (own !== null && flags.listen !== undefined)
     throw new UsageError('--listen is for datagrams, and a --program is reached through pipes');
   const listen = checkRealTime(flags, scenario);
-  if (agents === 'processes')
+  if (exec !== undefined) (await import('../hosting/namespaces/unmodified-program.ts')).checkUnmodified(exec, scenario);
+  else if (agents === 'processes')
     checkMachine({ kind: own?.kind ?? 'agent', count: scenario.nodes - seats }, flags.memoryCheck);
   const filter = { nodes: flags.logNodes, kinds: flags.logKinds, from: flags.logFrom, until: flags.logUntil };
   if ((filter.from ?? 0) > (filter.until ?? scenario.duration))
@@ -91,9 +93,18 @@ async function runScenario(source: string | undefined, flags: RunFlags, watch: W
       : null;
 
   const hosted =
-    agents === 'inline' ? `${counted(scenario.nodes, 'node')} inline` : counted(scenario.nodes, 'process', 'processes');
+    agents === 'inline'
+      ? `${counted(scenario.nodes, 'node')} inline`
+      : counted(
+          scenario.nodes,
+          ...(exec === undefined ? (['process', 'processes'] as const) : (['node', 'nodes'] as const)),
+        );
   const rules = printable([...rulesOf(scenario, ownCode), `seed ${scenario.seed}`].join(', '));
   process.stderr.write(`${printable(name)}: ${hosted} for ${decimal(scenario.duration)} s; ${rules}\n`);
+  if (exec !== undefined)
+    process.stderr.write(
+      `This run is in real time, and cannot be replayed. To enter node 0: driftcast shell ${printable(shellWord(folder.path))} 0\n`,
+    );
   const capture = flags.pcap
     ? new (await import('../recording/capture/capture.ts')).Capture(folder.file('capture'), ownCode)
     : null;
@@ -112,6 +123,7 @@ async function runScenario(source: string | undefined, flags: RunFlags, watch: W
     memoryCheck: flags.memoryCheck,
     program,
     policy,
+    exec: exec === undefined ? undefined : { command: exec, runFolder: folder.path },
     signal,
     observers,
     detailed: log !== null,

@@ -13,6 +13,11 @@ export interface ClockFigures extends LinkCounters {
   wakeUps: number;
   /** How late the emulator ran its events, and how long agents took to acknowledge. The virtual clock is never late. */
   lag: (Lag & { agents: Lag }) | null;
+  /**
+   * Only with `--exec`. By node, the status with which its command ended, or null if it has not; and the frames that
+   * were lost before the channel, because the emulator was too slow to read them.
+   */
+  commands?: { statuses: (number | null)[]; overruns: number };
 }
 
 /** Drives a world and its agents through time. */

@@ -1,6 +1,6 @@
 import type { Point } from '../../src/geometry.ts';
 import type { Input, Output } from '../../src/program/mail.ts';
-import type { LinkCounters } from './host.ts';
+import type { ClockFigures } from './clock.ts';
 
 export interface LiveListener {
   reported(node: number, outputs: readonly Output[]): void;
@@ -12,8 +12,10 @@ export interface LiveListener {
 
 /** A place for nodes that run on their own timers, under the wall clock. */
 export interface LiveHost {
-  readonly counters: LinkCounters;
+  readonly counters: Omit<ClockFigures, 'wakeUps' | 'lag'>;
   start(listener: LiveListener): Promise<void>;
+  /** The clock starts now. */
+  begin?(): void;
   deliver(node: number, position: Point, inputs: Input[]): void;
   crash(node: number): void;
   restart(node: number): void;

@@ -81,6 +81,7 @@ export class WallClock implements Clock, LiveListener {
     this.exchange(world);
     await pause(SETTLING_MS);
     this.exchange(world);
+    this.agents.begin?.();
     const startedAt = performance.now();
     const elapsed = (): Instant => Math.floor((performance.now() - startedAt) * MILLISECOND);
     while (scheduler.now < end && !this.signal.aborted) {

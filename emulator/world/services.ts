@@ -12,6 +12,8 @@ export interface Services {
   action(action: Action): Input;
   /** The first input of a node that starts again on the store that it had, if the program has a store. */
   reboot?(boot: number): Input;
+  /** Set if the nodes' frames are Ethernet frames, and not the payloads of UDP datagrams. */
+  readonly sendsEthernet?: boolean;
   /** Answers an output that is neither a frame nor an event. */
   serve(node: number, call: ServiceMail): void;
 }

@@ -83,7 +83,7 @@ export class World {
     this.traffic = new Traffic(this);
     this.faults = new Faults(this);
     this.field = contacts ? new ContactField(tracks, contacts) : new GridField(tracks, propagation.reach);
-    this.channel = new Channel(channelSettingsOf(scenario), {
+    this.channel = new Channel(channelSettingsOf(scenario, this.services.sendsEthernet), {
       scheduler: this.scheduler,
       field: this.field,
       propagation,

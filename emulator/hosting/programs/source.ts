@@ -11,7 +11,7 @@ const MODULE_NAME = /\.[cm]?js$/i;
 const PIECE = /(\s+)|'([^']*)'|"((?:[^"\\]|\\.)*)"|\\(.)|(.)/gsu;
 const SHELL_MARKS = '|&;<>()$`';
 
-const isFile = (path: string): boolean => {
+export const isFile = (path: string): boolean => {
   try {
     return statSync(path).isFile();
   } catch {
@@ -20,16 +20,16 @@ const isFile = (path: string): boolean => {
 };
 
 /** Splits at spaces, with a POSIX shell's quotes and backslashes. Nothing is expanded. */
-export function splitWords(command: string): string[] {
+export function splitWords(command: string, flag = '--program'): string[] {
   const words: string[] = [];
   let isInWord = false;
   for (const [, space, single, double, escaped, plain] of command.matchAll(PIECE)) {
     if (escaped === '\n') continue;
     if (plain !== undefined && `'"\\`.includes(plain))
-      throw new UsageError(`--program has a ${plain} with nothing to close or follow it: ${command}`);
+      throw new UsageError(`${flag} has a ${plain} with nothing to close or follow it: ${command}`);
     if (plain !== undefined && SHELL_MARKS.includes(plain)) {
       throw new UsageError(
-        `--program is started with no shell, so ${plain} would do nothing. Put it in quotes, or use sh -c '...': ${command}`,
+        `${flag} is started with no shell, so ${plain} would do nothing. Put it in quotes, or use sh -c '...': ${command}`,
       );
     }
     const text = single ?? double?.replace(/\\([$`"\\])|\\\n/g, '$1') ?? escaped ?? plain;

@@ -2,7 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
-import { readSource } from '../../hosting/programs/source.ts';
+import { readSource, splitWords } from '../../hosting/programs/source.ts';
 import { hasOneSmallItem } from '../../scenario/items.ts';
 import type { Scenario } from '../../scenario/schema.ts';
 
@@ -16,11 +16,14 @@ export interface OwnCode {
   name: string;
   /** Over the module, or the files that the command names. What those import is not covered. */
   sha256: string;
+  /** Set for a program that `--exec` ran, whose frames are Ethernet's. */
+  unmodified?: true;
 }
 
 export interface OwnCodeOptions {
   program?: string | undefined;
   policy?: string | undefined;
+  exec?: string | undefined;
 }
 
 function contentOf(path: string): Buffer | string {
@@ -33,13 +36,15 @@ function contentOf(path: string): Buffer | string {
   }
 }
 
-export function ownCodeOf({ program, policy }: OwnCodeOptions): OwnCode | undefined {
-  const name = program ?? policy;
+export function ownCodeOf({ program, policy, exec }: OwnCodeOptions): OwnCode | undefined {
+  const name = exec ?? program ?? policy;
   if (name === undefined) return undefined;
   const hash = createHash('sha256');
-  const source = program === undefined ? { path: name } : readSource(program);
+  const other = exec === undefined ? { path: name } : { words: splitWords(exec, '--exec') };
+  const source = program === undefined ? other : readSource(program);
   for (const path of 'path' in source ? [source.path] : source.words) hash.update(contentOf(path));
-  return { kind: program === undefined ? 'policy' : 'program', name, sha256: hash.digest('hex') };
+  const kind = (program ?? exec) === undefined ? 'policy' : 'program';
+  return { kind, name, sha256: hash.digest('hex'), ...(exec !== undefined && { unmodified: true }) };
 }
 
 export function isProgram(code: OwnCode | undefined): boolean {

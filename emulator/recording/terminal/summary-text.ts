@@ -109,11 +109,19 @@ function trafficRow({ traffic }: Summary): [string, string] {
   ];
 }
 
-function lagRow({ p95, max, agents }: NonNullable<Summary['host']['lag']>): [string, string] {
-  return [
-    'Lag',
-    `emulator 95% within ${timeSpan(p95)}, at most ${timeSpan(max)}; agents 95% within ${timeSpan(agents.p95)}`,
-  ];
+function lagRow({ p95, max, agents }: NonNullable<Summary['host']['lag']>, hasAgents: boolean): [string, string] {
+  const ofAgents = hasAgents ? `; agents 95% within ${timeSpan(agents.p95)}` : '';
+  return ['Lag', `emulator 95% within ${timeSpan(p95)}, at most ${timeSpan(max)}${ofAgents}`];
+}
+
+function commandsRow(statuses: (number | null)[]): [string, string] {
+  const counts: Record<string, number> = {};
+  for (const status of statuses) {
+    const state = status === null ? 'had not ended' : `ended with status ${status}`;
+    counts[state] = (counts[state] ?? 0) + 1;
+  }
+  const failed = statuses.findIndex(Boolean);
+  return ['Commands', listCounts(counts) + (failed < 0 ? '' : `; see nodes/${failed}/output.log`)];
 }
 
 export function summaryText(summary: Summary): string {
@@ -131,8 +139,8 @@ export function summaryText(summary: Summary): string {
       'Host',
       `started in ${timeSpan(host.startSeconds)}, ran in ${timeSpan(host.runSeconds)}, ${decimal(speed, 1)}× real time`,
     ],
-    ...(host.lag === null ? [] : [lagRow(host.lag)]),
-    ['Digest', summary.digest.slice(0, 16)],
+    ...(host.lag === null ? [] : [lagRow(host.lag, host.commands === undefined)]),
+    host.commands === undefined ? ['Digest', summary.digest.slice(0, 16)] : commandsRow(host.commands.statuses),
   ];
   const span = `${decimal(scenario.warmup)} s to ${decimal(endedAt, Number.isInteger(endedAt) ? 0 : 1)} s`;
   return [

@@ -8,7 +8,10 @@ import type { ChannelSettings } from './channel.ts';
 import { disc, type Propagation } from './propagation.ts';
 import { logDistance } from './shadowing.ts';
 
-export function channelSettingsOf(scenario: Scenario): ChannelSettings {
+/** An Ethernet frame has its own IP and UDP headers, of 28 bytes, and the 14 of its first header do not go on the air. */
+const ETHERNET_EXTRA_BYTES = -28 - 14;
+
+export function channelSettingsOf(scenario: Scenario, sendsEthernet = false): ChannelSettings {
   const { radio, seed } = scenario;
   const { captureDb, queueLimit, noiseDbm, fading, hotspot } = radio;
   const noise = {
@@ -26,7 +29,7 @@ export function channelSettingsOf(scenario: Scenario): ChannelSettings {
     hotspot: hotspot && { ...hotspot, dtim: fromSeconds(hotspot.dtim) },
     captureDb,
     queueLimit,
-    envelopeBytes: deviceOf(scenario).envelopeBytes,
+    envelopeBytes: sendsEthernet ? ETHERNET_EXTRA_BYTES : deviceOf(scenario).envelopeBytes,
     queueLifetime: fromSeconds(radio.queueLifetime),
   };
 }
