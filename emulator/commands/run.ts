@@ -92,13 +92,9 @@ async function runScenario(source: string | undefined, flags: RunFlags, watch: W
       ? new (await import('../recording/logging/event-log.ts')).EventLog(paths, { interpreter, filter, ownCode })
       : null;
 
-  const hosted =
-    agents === 'inline'
-      ? `${counted(scenario.nodes, 'node')} inline`
-      : counted(
-          scenario.nodes,
-          ...(exec === undefined ? (['process', 'processes'] as const) : (['node', 'nodes'] as const)),
-        );
+  const count = counted(scenario.nodes, 'node');
+  const asProcesses = exec === undefined ? counted(scenario.nodes, 'process', 'processes') : count;
+  const hosted = agents === 'inline' ? `${count} inline` : asProcesses;
   const rules = printable([...rulesOf(scenario, ownCode), `seed ${scenario.seed}`].join(', '));
   process.stderr.write(`${printable(name)}: ${hosted} for ${decimal(scenario.duration)} s; ${rules}\n`);
   if (exec !== undefined)

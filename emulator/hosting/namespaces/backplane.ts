@@ -42,7 +42,7 @@ export class Backplane {
     const words = ['--user', '--map-root-user', '--net', 'sh', '-c', SET_UP, 'sh', process.execPath, '-e', KEEPER];
     const keeper = startChild('unshare', words, { env: { PATH: toolPath(), LC_ALL: 'C' }, ipc: true, detached: true });
     const errors = new ErrorOutput();
-    keeper.process?.stderr!.on('data', (text) => errors.add(String(text)));
+    keeper.process?.stderr?.on('data', (text) => errors.add(String(text)));
     const passed = new Promise<Socket>((resolve) =>
       keeper.process?.once('message', (_, handle) => resolve(handle as Socket)),
     );

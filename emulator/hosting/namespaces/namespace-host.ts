@@ -14,7 +14,7 @@ const STARTED_AT_ONCE = 8;
 const SHOWN_OUTPUT_BYTES = 2000;
 
 function endOf(path: string): string {
-  const file = openSync(path, 'a+');
+  const file = openSync(path, 'r');
   const bytes = Buffer.alloc(SHOWN_OUTPUT_BYTES);
   const count = readSync(file, bytes, 0, bytes.length, Math.max(0, fstatSync(file).size - bytes.length));
   closeSync(file);
@@ -36,6 +36,8 @@ export class NamespaceHost implements LiveHost {
 
   constructor(
     private readonly setting: Omit<NodeSetting, 'backplane'>,
+    /** The nodes that run the command: all but an access point that runs nothing. */
+    private readonly commands: number,
     private readonly onStarted: (count: number) => void,
     private readonly signal: AbortSignal,
   ) {
@@ -125,9 +127,7 @@ export class NamespaceHost implements LiveHost {
   private exited(node: number, status: number): void {
     this.statuses[node] = status;
     this.listener.reported(node, [{ kind: 'event', event: { event: 'exited', status } } as EventOutput]);
-    if (![...this.up.keys()].every((each) => this.statuses[each])) return;
-    // Nodes that have crashed say nothing of the command, and may be started again.
-    if (this.up.size < this.setting.nodes - 1) return;
+    if (this.statuses.filter(Boolean).length < this.commands) return;
     const output = endOf(join(nodeFolder(this.setting.runFolder, node), OUTPUT_FILE));
     const words = output === '' ? 'It wrote nothing.' : `Its last output:\n${output}`;
     this.failure ??= new Failure(`the command failed on every node; on node ${node} with status ${status}. ${words}`);

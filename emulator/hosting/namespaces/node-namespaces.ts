@@ -3,7 +3,7 @@
  * a small shell script. When that is killed the kernel ends all the others, daemons too, and removes the interface. It
  * is killed when the emulator ends, in whatever way.
  */
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { macAddress } from '../../recording/capture/addresses.ts';
@@ -15,7 +15,8 @@ import { setUpFailure } from './system.ts';
 
 /**
  * It writes `ready`, waits for a line, runs the command, and writes its status. Then it stays, for daemons and shells.
- * A mesh forwards through the interface that a packet came in by, so redirects and the reverse-path filter are off.
+ * Its one extra route is for multicasts and 255.255.255.255. A mesh forwards through the interface that a packet came in
+ * by, so redirects and the reverse-path filter are off.
  * Some containers refuse the mounts, which only `ps`, `/sys/class/net` and daemons' pid files need.
  */
 const FIRST_PROCESS = `set -e
@@ -30,7 +31,7 @@ ip -batch - <<END
 address add $DRIFTCAST_ADDRESS/16 broadcast + dev wlan0
 link set lo up
 link set wlan0 up
-route add default dev wlan0 metric 1000
+route add 224.0.0.0/3 dev wlan0
 END
 set +e
 hostname "node-$DRIFTCAST_NODE"
@@ -73,6 +74,7 @@ export class NodeNamespaces {
       ...['sh', '-c', FIRST_PROCESS, 'driftcast', underlay, mac, backplane.linkType(tunnel), ...command],
     ];
     mkdirSync(cwd, { recursive: true });
+    appendFileSync(join(cwd, OUTPUT_FILE), '');
     this.pidFile = join(cwd, PID_FILE);
     this.child = startChild('nsenter', words, { cwd, env: nodeEnvironment(runFolder, node, nodes), detached: true });
     const { process: started, ended } = this.child;

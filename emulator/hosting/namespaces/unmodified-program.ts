@@ -1,6 +1,7 @@
 /** Any Linux program, as `--exec` names it. See docs/exec.md. */
 import { resolve } from 'node:path';
 import { UsageError } from '../../../src/text/errors.ts';
+import { bareAccessPointOf } from '../../scenario/radio.ts';
 import type { Scenario } from '../../scenario/schema.ts';
 import type { Services } from '../../world/services.ts';
 import type { Clock } from '../clock.ts';
@@ -54,6 +55,7 @@ export class UnmodifiedProgram implements HostedProgram {
   async host({ onStarted, signal }: HostingOptions): Promise<Clock> {
     const { command, runFolder } = this.exec;
     const setting = { runFolder, nodes: this.scenario.nodes, command: commandOf(command) };
-    return new WallClock(new NamespaceHost(setting, onStarted, signal), signal);
+    const commands = setting.nodes - (bareAccessPointOf(this.scenario) === null ? 0 : 1);
+    return new WallClock(new NamespaceHost(setting, commands, onStarted, signal), signal);
   }
 }

@@ -7,7 +7,7 @@ import type { Observer } from '../../world/observer.ts';
 import type { World } from '../../world/world.ts';
 import { isProgram, type OwnCode } from '../results/own-code.ts';
 import { PROGRAM_PORT } from './datagram.ts';
-import { macFrame } from './mac-frame.ts';
+import { type Framing, macFrame } from './mac-frame.ts';
 import { type Network, networkOf, PAPER_NETWORK } from './network.ts';
 import { fileHeader, packetBlock } from './pcapng.ts';
 import { LINKTYPE_IEEE802_11_RADIOTAP, radiotapHeader } from './radiotap.ts';
@@ -18,12 +18,12 @@ const FLUSH_MS = 200;
 export class Capture implements Observer {
   private readonly file: BufferedFile;
   private readonly flusher: NodeJS.Timeout;
-  private readonly port: number;
+  private readonly framing: Framing;
   private network: Network = PAPER_NETWORK;
   private failure: unknown = null;
 
   constructor(path: string, ownCode?: OwnCode) {
-    this.port = isProgram(ownCode) ? PROGRAM_PORT : PROTOCOL_PORT;
+    this.framing = ownCode?.unmodified ? 'ethernet' : isProgram(ownCode) ? PROGRAM_PORT : PROTOCOL_PORT;
     this.file = new BufferedFile(path);
     this.file.write(fileHeader(LINKTYPE_IEEE802_11_RADIOTAP));
     this.file.flush();
@@ -39,7 +39,7 @@ export class Capture implements Observer {
     if (this.failure !== null) throw this.failure;
     // One write for each block, so that a flush never leaves half of one in the file.
     this.file.write(
-      packetBlock(frame.start, radiotapHeader(frame, this.network), macFrame(frame, this.network, this.port)),
+      packetBlock(frame.start, radiotapHeader(frame, this.network), macFrame(frame, this.network, this.framing)),
     );
   }
 

@@ -1,6 +1,8 @@
 /** A transmission as an IEEE 802.11 frame: a data frame with no QoS, an ACK or a beacon. */
+
+import { ETHER_TYPE_AT } from '../../hosting/namespaces/ethernet.ts';
 import { BEACON_BYTES } from '../../world/channel/access-point.ts';
-import type { Transmission } from '../../world/channel/frame.ts';
+import type { Packet, Transmission } from '../../world/channel/frame.ts';
 import { BSSID, macAddress } from './addresses.ts';
 import { beaconBody } from './beacon.ts';
 import { crc32 } from './checksums.ts';
@@ -20,8 +22,9 @@ const HEADER_BYTES = 24;
 const FCS_BYTES = 4;
 const SEQUENCE_NUMBERS = 4096;
 const FRAGMENT_BITS = 4;
-/** RFC 1042, with the EtherType of IPv4. */
-const LLC_SNAP = Uint8Array.of(0xaa, 0xaa, 0x03, 0, 0, 0, 0x08, 0x00);
+/** RFC 1042. An EtherType follows. */
+const LLC_SNAP = Uint8Array.of(0xaa, 0xaa, 0x03, 0, 0, 0);
+const IPV4 = Uint8Array.of(0x08, 0x00);
 
 function ackHeader({ to }: Transmission): Buffer {
   const bytes = Buffer.alloc(ACK_HEADER_BYTES);
@@ -52,16 +55,24 @@ function dataHeader(frame: Transmission, accessPoint: number | null): Buffer {
     : header(frame, DATA | TO_DS, macAddress(frame.packet.destination));
 }
 
-function partsOf(frame: Transmission, { accessPoint, standard }: Network, nodePort?: number): Uint8Array[] {
+/** How a node's bytes go into a data frame: as a UDP datagram on this port, or as the Ethernet frame that they are. */
+export type Framing = number | 'ethernet';
+
+function dataBody(packet: Packet, framing?: Framing): Uint8Array[] {
+  if (framing === 'ethernet' && packet.flow === null) return [LLC_SNAP, packet.bytes.subarray(ETHER_TYPE_AT)];
+  return [LLC_SNAP, IPV4, datagram(packet, framing === 'ethernet' ? undefined : framing)];
+}
+
+function partsOf(frame: Transmission, { accessPoint, standard }: Network, framing?: Framing): Uint8Array[] {
   const { isAck, packet, from } = frame;
   if (isAck) return [ackHeader(frame)];
-  if (packet.beacon === null) return [dataHeader(frame, accessPoint), LLC_SNAP, datagram(packet, nodePort)];
+  if (packet.beacon === null) return [dataHeader(frame, accessPoint), ...dataBody(packet, framing)];
   const body = beaconBody(frame, packet.beacon, standard, BEACON_BYTES - HEADER_BYTES - FCS_BYTES);
   return [header(frame, BEACON, macAddress(from)), body];
 }
 
-export function macFrame(frame: Transmission, network: Network, nodePort?: number): Buffer {
-  const bytes = Buffer.concat([...partsOf(frame, network, nodePort), Buffer.alloc(FCS_BYTES)]);
+export function macFrame(frame: Transmission, network: Network, framing?: Framing): Buffer {
+  const bytes = Buffer.concat([...partsOf(frame, network, framing), Buffer.alloc(FCS_BYTES)]);
   const end = bytes.length - FCS_BYTES;
   bytes.writeUInt32LE(crc32(bytes.subarray(0, end)), end);
   return bytes;

@@ -3,7 +3,7 @@ import { InvalidArgumentError } from 'commander';
 import type { LogEvent } from '../../../src/wire/log-event.ts';
 
 const EVENT_NAMES = [
-  ...['tx', 'rx', 'lost', 'held', 'crashed', 'restarted', 'left', 'arrived', 'reach', 'note'],
+  ...['tx', 'rx', 'lost', 'held', 'crashed', 'restarted', 'left', 'arrived', 'exited', 'reach', 'note'],
   ...[
     'request',
     'attempt',

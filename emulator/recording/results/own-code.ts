@@ -40,9 +40,9 @@ export function ownCodeOf({ program, policy, exec }: OwnCodeOptions): OwnCode | 
   const name = exec ?? program ?? policy;
   if (name === undefined) return undefined;
   const hash = createHash('sha256');
-  const other = exec === undefined ? { path: name } : { words: splitWords(exec, '--exec') };
-  const source = program === undefined ? other : readSource(program);
-  for (const path of 'path' in source ? [source.path] : source.words) hash.update(contentOf(path));
+  const source = program === undefined ? { path: name } : readSource(program);
+  const paths = exec !== undefined ? splitWords(exec, '--exec') : 'path' in source ? [source.path] : source.words;
+  for (const path of paths) hash.update(contentOf(path));
   const kind = (program ?? exec) === undefined ? 'policy' : 'program';
   return { kind, name, sha256: hash.digest('hex'), ...(exec !== undefined && { unmodified: true }) };
 }

@@ -3,6 +3,7 @@
 import { accessSync, constants, existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, messageOf, UsageError } from '../../../src/text/errors.ts';
+import { NODES_FOLDER, nodeFolder, OUTPUT_FILE } from '../../hosting/namespaces/node-folder.ts';
 import type { Placements } from './placements.ts';
 import type { Summary } from './summary.ts';
 
@@ -67,6 +68,9 @@ export class RunFolder {
       );
     }
     for (const name of earlier) rmSync(join(path, name));
+    // A folder of that name with no node's output in it is the user's own.
+    if (earlier.length > 0 && existsSync(join(nodeFolder(path, 0), OUTPUT_FILE)))
+      rmSync(join(path, NODES_FOLDER), { recursive: true });
     writeFileSync(this.file('scenario'), toJson(scenario), { flag: 'wx' });
   }
 
