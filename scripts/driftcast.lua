@@ -352,7 +352,7 @@ local function dissectEnvelope(reader, tree)
   return envelopeType .. " " .. joined({ from:uint(), to:uint() }, ">")
 end
 
--- Only the emulator sends bare frames, and its addresses spell the node's number (recording/capture/addresses.ts).
+-- Only the emulator sends bare frames, and its addresses spell the node's number (packets/addresses.ts).
 local function emulatedNode(address)
   local high, middle, low = tostring(address):match("^10%.(%d%d?)%.(%d%d?)%.(%d%d?)$")
   return high and 10000 * tonumber(high) + 100 * tonumber(middle) + tonumber(low)

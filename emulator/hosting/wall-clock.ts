@@ -22,7 +22,8 @@ export class WallClock implements Clock, LiveListener {
   private readonly emulatorLag = new Histogram();
   private readonly agentLag = new Histogram();
   private readonly posted = new Map<number, Input[]>();
-  private readonly pending: ((world: World) => void)[] = [];
+  /** What the agents have reported, each with the `performance.now()` at which it was read. */
+  private readonly pending: { act: (world: World) => void; readAt: number }[] = [];
   private wake: () => void = () => {};
   private wakeUps = 0;
 
@@ -83,10 +84,15 @@ export class WallClock implements Clock, LiveListener {
     this.exchange(world);
     this.agents.begin?.();
     const startedAt = performance.now();
-    const elapsed = (): Instant => Math.floor((performance.now() - startedAt) * MILLISECOND);
+    const elapsed = (until = performance.now()): Instant => Math.floor((until - startedAt) * MILLISECOND);
     while (scheduler.now < end && !this.signal.aborted) {
       const now = Math.min(end, elapsed());
       if (scheduler.next <= now) this.emulatorLag.add(now - scheduler.next);
+      // Frames of several nodes that all began at one instant would be sure to collide.
+      for (const { act, readAt } of this.pending.splice(0)) {
+        scheduler.runUntil(Math.max(scheduler.now, Math.min(now, elapsed(readAt))));
+        act(world);
+      }
       scheduler.runUntil(now);
       this.exchange(world);
       this.agents.check();
@@ -101,7 +107,7 @@ export class WallClock implements Clock, LiveListener {
   /** Applies what agents have reported, and sends them what is posted. */
   private exchange(world: World): void {
     const { scheduler, field } = world;
-    for (const act of this.pending.splice(0)) act(world);
+    for (const { act } of this.pending.splice(0)) act(world);
     field.advance(scheduler.now);
     const posted = [...this.posted];
     this.posted.clear();
@@ -116,7 +122,7 @@ export class WallClock implements Clock, LiveListener {
   }
 
   private soon(act: (world: World) => void): void {
-    this.pending.push(act);
+    this.pending.push({ act, readAt: performance.now() });
     this.wake();
   }
 

@@ -7,6 +7,6 @@ case $DRIFTCAST_NODE in
   3)
     until ip route | grep -q '^10.77.0.1 via'; do sleep 0.2; done
     ping -c 3 -i 0.2 -w 10 10.77.0.1
-    iperf3 --client 10.77.0.1 --time 32 --interval 2 --forceflush
+    iperf3 --client 10.77.0.1 --time 38 --interval 2 --forceflush
     ;;
 esac

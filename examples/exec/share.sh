@@ -12,7 +12,7 @@ if [ "$DRIFTCAST_NODE" = 0 ] && [ ! -e ../mesh.key ]; then
 fi
 until [ -e ../mesh.key ]; do sleep 0.2; done
 
-agent run --interface wlan0 --key-file ../mesh.key &
+agent run --interface wlan0 --key-file ../mesh.key >agent.log 2>&1 &
 until agent status >/dev/null 2>&1; do sleep 0.5; done
 
 case $DRIFTCAST_NODE in

@@ -5,6 +5,7 @@ import { Argument } from 'commander';
 import { bytes } from '../../node-agent/settings/values.ts';
 import { createProgram, numberOption } from '../../src/system/command-line.ts';
 import { cbrJob } from './cbr.ts';
+import { execAgentsJob, execHopJob, execLoadJob } from './exec.ts';
 import { fieldJob } from './field.ts';
 import { floodJob } from './flood.ts';
 import { largeItemJob } from './large-item.ts';
@@ -21,6 +22,9 @@ const JOBS = {
   paper: paperJob,
   item: itemJob,
   thousand: thousandJob,
+  'exec-hop': execHopJob,
+  'exec-load': execLoadJob,
+  'exec-agents': execAgentsJob,
   links: linksJob,
   large: (_repeats: number, size: number) => largeItemJob(size),
 };

@@ -10,9 +10,9 @@
 import type { Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { ETHERNET_HEADER_BYTES } from '../../packets/ethernet.ts';
 import { type Child, startChild } from '../child.ts';
 import { ErrorOutput } from '../error-output.ts';
-import { ETHERNET_HEADER_BYTES } from './ethernet.ts';
 import { setUpFailure, toolPath } from './system.ts';
 
 const [EMULATOR, UNDERLAY, PORT] = ['169.254.0.1', '169.254.0.2', 4789];

@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import type { Point } from '../../../src/geometry.ts';
 import type { EventOutput, FrameInput, Input, SendOutput } from '../../../src/program/mail.ts';
 import { Failure } from '../../../src/text/errors.ts';
+import { addresseeOf, finishChecksum } from '../../packets/ethernet.ts';
 import type { LiveHost, LiveListener } from '../live-host.ts';
 import { Backplane } from './backplane.ts';
-import { addresseeOf, finishChecksum } from './ethernet.ts';
 import { nodeFolder, OUTPUT_FILE } from './node-folder.ts';
 import { NodeNamespaces, type NodeSetting } from './node-namespaces.ts';
 

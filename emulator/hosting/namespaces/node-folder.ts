@@ -1,6 +1,6 @@
 /** A node's folder in a run with `--exec`, and the variables that its processes get. */
 import { join, resolve } from 'node:path';
-import { ipv4AddressOf } from './ethernet.ts';
+import { ipv4AddressOf } from '../../packets/ethernet.ts';
 import { toolPath } from './system.ts';
 
 export const NODES_FOLDER = 'nodes';

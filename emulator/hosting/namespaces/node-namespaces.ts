@@ -6,7 +6,7 @@
 import { appendFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { macAddress } from '../../recording/capture/addresses.ts';
+import { macAddress } from '../../packets/addresses.ts';
 import { type Child, startChild } from '../child.ts';
 import { ErrorOutput } from '../error-output.ts';
 import type { Backplane } from './backplane.ts';

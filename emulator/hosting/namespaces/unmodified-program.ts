@@ -1,6 +1,7 @@
 /** Any Linux program, as `--exec` names it. See docs/exec.md. */
 import { resolve } from 'node:path';
 import { UsageError } from '../../../src/text/errors.ts';
+import { MAX_NODES } from '../../packets/ethernet.ts';
 import { bareAccessPointOf } from '../../scenario/radio.ts';
 import type { Scenario } from '../../scenario/schema.ts';
 import type { Services } from '../../world/services.ts';
@@ -8,7 +9,6 @@ import type { Clock } from '../clock.ts';
 import type { HostedProgram, HostingOptions } from '../program.ts';
 import { isFile, splitWords } from '../programs/source.ts';
 import { WallClock } from '../wall-clock.ts';
-import { MAX_NODES } from './ethernet.ts';
 import { NamespaceHost } from './namespace-host.ts';
 import { checkSystem, isOnPath } from './system.ts';
 

@@ -180,6 +180,7 @@ const SENTENCES = new Map<string, (event: LogEvent) => string>([
   ],
   ['action', ({ action, verb, name }) => `#${action}: ${verb} ${JSON.stringify(name)}`],
   ['acted', ({ action, outcome }) => `#${action}: ${outcome}`],
+  ['exited', ({ status }) => `the command ended with status ${Number(status)}`],
   ['note', describeNote],
   ['released', ({ copy, reason }) => `copy ${copy} (${reason})`],
 ]);

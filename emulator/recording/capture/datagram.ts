@@ -1,8 +1,8 @@
 /** A packet as a UDP datagram (RFC 768) in IPv4 (RFC 791), with no options and no fragments. */
 import { PROTOCOL_PORT } from '../../../src/wire/port.ts';
+import { ipAddress } from '../../packets/addresses.ts';
+import { internetChecksum } from '../../packets/checksums.ts';
 import type { Packet } from '../../world/channel/frame.ts';
-import { ipAddress } from './addresses.ts';
-import { internetChecksum } from './checksums.ts';
 
 /** No dissector claims it, so Wireshark shows a raw flow as plain data. */
 export const FLOW_PORT = 47_475;

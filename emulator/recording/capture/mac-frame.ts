@@ -1,11 +1,11 @@
 /** A transmission as an IEEE 802.11 frame: a data frame with no QoS, an ACK or a beacon. */
 
-import { ETHER_TYPE_AT } from '../../hosting/namespaces/ethernet.ts';
+import { BSSID, macAddress } from '../../packets/addresses.ts';
+import { crc32 } from '../../packets/checksums.ts';
+import { ETHER_TYPE_AT } from '../../packets/ethernet.ts';
 import { BEACON_BYTES } from '../../world/channel/access-point.ts';
 import type { Packet, Transmission } from '../../world/channel/frame.ts';
-import { BSSID, macAddress } from './addresses.ts';
 import { beaconBody } from './beacon.ts';
-import { crc32 } from './checksums.ts';
 import { datagram } from './datagram.ts';
 import type { Network } from './network.ts';
 

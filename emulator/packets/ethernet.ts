@@ -1,5 +1,5 @@
 /** The Ethernet frames that a node's kernel hands to its wlan0, and what a Wi-Fi card's driver does with them. */
-import { internetChecksum } from '../../recording/capture/checksums.ts';
+import { internetChecksum } from './checksums.ts';
 
 export const ETHERNET_HEADER_BYTES = 14;
 export const ETHER_TYPE_AT = 12;
