@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
@@ -6,8 +7,12 @@ import { expect, onTestFinished, test } from 'vitest';
 import { EMULATOR, eventually, isAlive, ROOT, readSummary, scratchFolder, serving } from '../fixtures/programs.ts';
 import { describeNeeding } from '../fixtures/requirements.ts';
 
-/** Under root, the runs are `nobody`'s. */
-const AS_USER = process.getuid?.() === 0 ? ['setpriv', '--reuid=65534', '--regid=65534', '--clear-groups'] : [];
+const AS_NOBODY = ['--reuid=65534', '--regid=65534', '--clear-groups'];
+/** Under root the runs are `nobody`'s, if that user can read Node and the clone. */
+const AS_USER =
+  spawnSync('setpriv', [...AS_NOBODY, process.execPath, EMULATOR, '--version']).status === 0
+    ? ['setpriv', ...AS_NOBODY]
+    : [];
 const row = (...xs) => ({ model: 'static', positions: xs.map((x) => [x, 0]) });
 
 function driftcast(cwd, words, wrapper = []) {

@@ -76,8 +76,9 @@ export class Logs {
 
   /** The user's program or policy, if one ran. */
   get ownCode(): OwnCode | undefined {
-    const { kind, name, sha256 } = (this.files[0]!.header.ownCode ?? {}) as Partial<OwnCode>;
-    return kind === 'program' || kind === 'policy' ? { kind, name: String(name), sha256: String(sha256) } : undefined;
+    const { kind, name, sha256, unmodified } = (this.files[0]!.header.ownCode ?? {}) as Partial<OwnCode>;
+    if (kind !== 'program' && kind !== 'policy') return undefined;
+    return { kind, name: String(name), sha256: String(sha256), ...(unmodified === true && { unmodified }) };
   }
 
   /** Where to draw the nodes, if the run had a contact trace and has begun. */

@@ -38,6 +38,8 @@ export interface Setting {
   referenceLoad: number;
   /** A user's program ran, so there is no target or load, and frames have no kinds. */
   isProgram: boolean;
+  /** It ran with `--exec`, so there are no copies or requests either. */
+  isUnmodified: boolean;
   hasTarget: boolean;
   /** How many `items` the scenario has; 0 if it has one content. */
   items: number;

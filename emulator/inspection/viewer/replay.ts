@@ -102,6 +102,7 @@ export class Replay {
         seed,
         referenceLoad: replication.referenceLoad,
         isProgram: isProgram(ownCode),
+        isUnmodified: ownCode?.unmodified === true,
         hasTarget: !isProgram(ownCode) && hasOneSmallItem(scenario),
         items: items?.count ?? 0,
         names: [...new Set(named)].filter((name) => typeof name === 'string'),

@@ -14,7 +14,7 @@ import { StoryPanel } from './story-panel.ts';
 
 /** A flood of 30 ms then takes 3 s. */
 const SLOW_SPEED = 0.01;
-const HINT = 'Choose a node on the map for its state and events, or a request below for its story.';
+const HINT = 'Choose a node on the map for its state and events';
 
 export class Inspector {
   selection: Selection = {};
@@ -50,7 +50,8 @@ export class Inspector {
     if (request !== undefined) {
       this.say(`Reading request ${request}…`);
       this.openStory(selection, request, keepTime).catch(showFailure);
-    } else if (node === undefined) this.say(HINT);
+    } else if (node === undefined)
+      this.say(`${HINT}${this.setting.isUnmodified ? '' : ', or a request below for its story'}.`);
     else if (node >= setting.nodes) this.say(`There is no node ${node}: they go from 0 to ${setting.nodes - 1}.`);
     else {
       this.panel = new NodePanel(node, this.coverage, (row) => {

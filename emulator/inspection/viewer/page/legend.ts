@@ -8,11 +8,12 @@ function remove(...names: string[]): void {
   for (const name of names) byId('legend').querySelector(`.${name}`)?.remove();
 }
 
-export function fitLegend({ isProgram, radio: { hotspot } }: Setting, isGraded: boolean): void {
+export function fitLegend({ isProgram, isUnmodified, radio: { hotspot } }: Setting, isGraded: boolean): void {
   if (isProgram) {
     remove('query', 'reply', 'path');
     setText(entry('other'), 'frame');
   }
+  if (isUnmodified) remove('replica', 'zone');
   if (!isGraded) remove('good', 'gray', 'weak');
   if (!hotspot?.dtim) remove('held');
   if (hotspot === null) remove('access-point', 'stranded');

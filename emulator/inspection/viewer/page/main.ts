@@ -47,6 +47,8 @@ class Page {
     document.title = `${setting.name} · Driftcast`;
     setText(byId('name'), setting.name);
     setText(byId('description'), setting.description);
+    document.body.classList.toggle('unmodified', setting.isUnmodified);
+    if (setting.isUnmodified) byId('sought').setAttribute('placeholder', 'Node 17');
     const coverage = new Coverage(setting);
     fitLegend(setting, coverage.isGraded);
     this.theme = new Theme(changed);

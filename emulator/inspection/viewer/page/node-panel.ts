@@ -35,6 +35,7 @@ export class NodePanel {
   ) {
     const labelOf = (name: string): string => (name === 'In range' && coverage.isGraded ? 'Neighbours' : name);
     const facts = FACTS.flatMap((name, index) => [element('dt', '', labelOf(name)), this.facts[index]!]);
+    for (const holds of facts.slice(-2)) holds.toggleAttribute('data-of-content', true);
     byId('detail').replaceChildren(
       element('h2', '', `Node ${node}`),
       element('dl', '', ...facts),

@@ -20,11 +20,11 @@ export class Transport {
 
   constructor(
     private readonly playback: Playback,
-    { duration }: Setting,
+    private readonly setting: Setting,
     private readonly onChange: () => void,
   ) {
     const { slider, speeds } = this;
-    slider.max = String(duration);
+    slider.max = String(setting.duration);
     slider.addEventListener('input', () => this.seek(slider.valueAsNumber));
     slider.addEventListener('keydown', (event) => {
       const seconds = SLIDER_KEYS[event.key];
@@ -73,7 +73,7 @@ export class Transport {
     if (moment === null) return;
     const { stage, positions, item, copies, isPartial } = moment;
     const replicas = `${counted(copies.length, 'replica')}${item === undefined ? '' : ` of ${printable(item)}`}`;
-    const census = `${counted(positions.length - stage.off.size, 'node')} on · ${replicas}`;
+    const census = `${counted(positions.length - stage.off.size, 'node')} on${this.setting.isUnmodified ? '' : ` · ${replicas}`}`;
     setText(
       byId('census'),
       positions.length > 0 ? census : isLive ? 'Waiting for the agents to start…' : 'The log holds no positions.',
