@@ -57,8 +57,9 @@ const EXAMPLE_FLAGS = {
 describeNeeding(['npm', 'tar', 'python3'], 'the examples in the packed package', () => {
   test('all run, each in a way of its own', async () => {
     const { folder, home, run } = await projectOfExamples();
+    // Those in exec/ need namespaces, and run in exec.test.ts.
     expect(readdirSync(join(home, 'examples')).sort()).toEqual(
-      [...Object.keys(EXAMPLE_FLAGS), 'overload.yaml', 'protocol.test.ts'].sort(),
+      [...Object.keys(EXAMPLE_FLAGS), 'exec', 'overload.yaml', 'protocol.test.ts'].sort(),
     );
     const sweep = await node([join(home, 'dist/driftcast.js'), 'sweep', 'overload.yaml', '--commands'], {
       cwd: folder,
