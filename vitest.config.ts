@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 
 /**
  * The tests that need namespaces, a browser, tshark, packing or the whole machine, those that wait in real time, and
- * those that reproduce the paper's or the manual's figures. Every other test is in the quick suite.
+ * those that replay whole runs as processes or reproduce published figures. Every other test is in the quick suite.
  */
 const SYSTEM = 'test/system/**/*.test.ts';
 
